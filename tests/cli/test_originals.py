@@ -233,6 +233,18 @@ def test_cmpl_on_the_standard_streams(monkeypatch, capsys):
     assert highs_optimum("o.mps") == 15
 
 
+@pytest.mark.parametrize(
+    ("mode", "printed"),
+    [("-ci1", "5 21 3 1 -7 343 a3 6 7 2"), ("-ci3", "5.0 21.0 3 1 -7.0 343.0 a3.0 6.0 7 2")],
+)
+def test_cmpl_s_arithmetic_on_integers_can_give_real_numbers(mode, printed, capsys):
+    """As cmpl 1.12 prints them."""
+    shown = '2+3; b*3; 7 div 2; 7 mod 2; -b; b^3; "a"+(1+2); sum{i in 1..3: i}; max(1,b); c[1+1]'
+    Path("m.cmpl").write_text(f"parameters: b := 7; c[] := (1, 2, 3); echo {shown.replace(';', '; echo')};")
+    assert run("cmpl", "m.cmpl", "-noOutput", mode) == 0
+    assert capsys.readouterr().out.split() == printed.replace(".0", ".000000").split()
+
+
 def test_cmpl_reports(cmpl_model):
     assert run("cmpl", "m.cmpl", "-noOutput", "-e", "e.mprl", "-l", "l.txt", "-s", "s.txt", "-p", "p.txt") == 0
     assert run("cmpl", "m.cmpl", "-noOutput", "-gn", "-s", "reduced.txt") == 0
@@ -247,7 +259,7 @@ def test_cmpl_reports(cmpl_model):
 
 
 @pytest.mark.parametrize(
-    "words", ["zimpl -b", "zimpl -t opb", "glpsol --wglp", "glpsol -w", "cmpl -solver", "cmpl -matrix", "cmpl -ci3"]
+    "words", ["zimpl -b", "zimpl -t opb", "glpsol --wglp", "glpsol -w", "cmpl -solver", "cmpl -matrix", "cmpl -ci4"]
 )
 def test_other_flags_are_refused_by_name(words, capsys):
     command, flag = words.split(" ", 1)

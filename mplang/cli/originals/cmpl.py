@@ -10,7 +10,7 @@ goes to standard output.
   -s[FILE]   show the problem's size         -p[FILE]           show the time of each statement
   -gn        1.3: make no reductions; beside a spelling that only 1.12 has: make them
   -ca, -cd   no warnings about = or about parameters that are defined again
-  -obj NAME, -objSense max|min, -integerRelaxation, -silent, -ci0, -ci1, -h, -v
+  -obj NAME, -objSense max|min, -integerRelaxation, -silent, -ci0, -ci1, -ci3, -h, -v
 """
 
 import io
@@ -98,8 +98,8 @@ def run(words: Sequence[str], access: Access, profile: Profile) -> None:
         return
     if len(options.files) != (given.get("-i") != ""):
         raise usage_error("mplang cmpl takes one model", "mplang cmpl -h lists the options")
-    if given.get("-ci", "1") not in ("0", "1", "2"):
-        raise usage_error(f"mplang cmpl does not take -ci{given['-ci']}", "integer arithmetic is that of -ci1")
+    if given.get("-ci", "1") not in ("0", "1", "2", "3"):
+        raise usage_error(f"mplang cmpl does not take -ci{given['-ci']}", "the modes are 0 to 3")
     if "-silent" not in given:
         note_ignored(["-ci2"] * (given.get("-ci") == "2"), "an integer that grows too large becomes a real number")
         note_ignored(["-gf"] * ("-gf" in given), "the rows for products come last, which changes only their order")
@@ -145,6 +145,7 @@ def _translated(options: _Options, access: Access, profile: Profile, takes_stdou
     header = [f'-obj "{given["-obj"]}"'] if "-obj" in given else []
     header += [f"-objSense {given['-objSense']}"] if "-objSense" in given else []
     header += ["-integerRelaxation"] * ("-integerRelaxation" in given)
+    header += ["-ci 3"] * (given.get("-ci") == "3")
     if header:  # the front end takes these as lines of the model's header
         recipe.sources = [*recipe.sources, Source("<options>", f"%arg {' '.join(header)}\n")]
     job = Job(recipe, sys.stderr if takes_stdout else sys.stdout, observe=profile.statement)

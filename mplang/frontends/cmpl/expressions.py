@@ -29,6 +29,7 @@ from mplang.frontends.cmpl.values import (
 from mplang.frontends.syntax import Syntax, flattened
 
 COMPARISONS = ("=", "==", "<>", "!=", "<", "<=", ">", ">=")
+_ARITHMETIC = ("add", "-", "*", "^", "negate", "fold")
 
 
 class Expressions:
@@ -36,6 +37,10 @@ class Expressions:
         self.scope = scope
 
     def value(self, node: Syntax) -> Value:
+        value = self._value(node)
+        return operators.as_real(value) if self.scope.real_results and node.kind in _ARITHMETIC else value
+
+    def _value(self, node: Syntax) -> Value:
         kind, parts = node.kind, node.parts
         match kind:
             case "number":

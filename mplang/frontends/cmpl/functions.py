@@ -40,11 +40,11 @@ _MATHEMATICAL = {name: name for name in "sqrt exp sin cos tan acos asin atan sin
 
 
 class AllExpressions(Expressions):
-    def value(self, node: Syntax) -> Value:
+    def _value(self, node: Syntax) -> Value:
         if node.kind == "fold":
             return Fold(node, self).value()
         if node.kind != "call":
-            return super().value(node)
+            return super()._value(node)
         name, arguments = node.parts[0].text, node.parts[1]
         if name == "set":
             return enumerated([self.value(argument) for argument in arguments], node)

@@ -28,6 +28,7 @@ class Options:
     objective: str | None = None
     objective_span: Span | None = None
     sense: str | None = None
+    real_results: bool = False  # arithmetic on integers gives real numbers
 
 
 def options_of(lines: Sequence[Span], warn: Callable[[Fault], None]) -> Options:
@@ -63,6 +64,9 @@ def _follow(words: list[str], options: Options, line: Span) -> bool:
             followed += 1
         elif word == "-obj":
             options.objective, options.objective_span = value.strip('"'), line
+            followed += 2
+        elif word == "-ci" and value in ("0", "1", "3"):
+            options.real_results = value == "3"
             followed += 2
         elif word == "-objSense":
             if value not in ("max", "min"):

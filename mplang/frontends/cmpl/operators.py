@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from functools import reduce
 
+from attrs import evolve
+
 from mplang import ir
 from mplang.core.diagnostics import Fault
 from mplang.core.source import Span
@@ -14,6 +16,7 @@ from mplang.frontends.cmpl.values import (
     REALS,
     STRING,
     STRINGS,
+    Matrix,
     Scalar,
     Set,
     Tuple,
@@ -48,6 +51,20 @@ def arithmetic(expr: ir.Expr, operands: Sequence[Scalar]) -> Scalar:
         return choice(connected("or", [has_kind(operand, REAL) for operand in unsure], expr.span), REAL, INTEGER)
 
     return Scalar(expr, REALS | INTEGERS, kind, has_variables=has_variables)
+
+
+def as_real(value: Value) -> Value:
+    if isinstance(value, Matrix):
+        return evolve(value, at=lambda row, column: _real(value.at(row, column)))
+    return _real(value) if isinstance(value, Scalar) else value
+
+
+def _real(value: Scalar) -> Scalar:
+    if STRING not in value.kinds:
+        return Scalar(value.expr, REALS, has_variables=value.has_variables)
+    if value.kinds == STRINGS:
+        return value
+    return Scalar(value.expr, REALS | STRINGS, lambda: choice(has_kind(value, STRING), STRING, REAL))
 
 
 def negated(value: Scalar, span: Span) -> Scalar:

@@ -50,7 +50,7 @@ def _read(request: Request, models: Sequence[Source], data_files: Sequence[Sourc
     entries = list(entries_of(options.data, data_files, request))
     writes, memory = _writes(nodes, entries, request), Memory()
     while True:  # what is known of the names only grows, so this ends
-        scope = Scope(request, writes, memory)
+        scope = Scope(request, writes, memory, options.real_results)
         program = _lowered(nodes, entries, options, scope)
         if not scope.is_outdated:
             break

@@ -58,8 +58,8 @@ class Memory:
 
 
 class Scope:
-    def __init__(self, request: Request, writes: Writes, memory: Memory) -> None:
-        self.request, self.writes, self._memory = request, writes, memory
+    def __init__(self, request: Request, writes: Writes, memory: Memory, real_results: bool) -> None:
+        self.request, self.writes, self._memory, self.real_results = request, writes, memory, real_results
         self.globals: dict[str, Symbol] = {}
         self.locals: dict[str, Value | Symbol] = {}
         self.dummies: list[str] = []
