@@ -5,17 +5,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mplang.backends import Report
 from mplang.backends.extensions import written_bounds
 from mplang.backends.fields import interleaved
 from mplang.backends.text import LINES_AT_A_TIME, choose, chunks, lines, only, side_by_side, spelled
-from mplang.core.arrays import Array, Floats, Ints, offsets_of, ragged_chunks
-from mplang.core.diagnostics import Fault, counted
+from mplang.core.arrays import Array, Bools, Floats, Ints, offsets_of, ragged_chunks
 from mplang.model.parts import Block, Products
 from mplang.model.problem import Problem
 from mplang.model.split_ranges import ranged, split_ranges
 
 _LINE_WIDTH = 120
+# LP has no rows without bounds, and GLPK takes any number as a bound. So these are comments, which mplang reads back.
+FREE_ROW = b"\\#free"
 
 
 class Style(NamedTuple):
@@ -35,14 +35,9 @@ class Terms(NamedTuple):
     brackets: tuple[bytes, bytes] = (b"", b"")
 
 
-def one_sided(problem: Problem, report: Report) -> Problem:
-    """At least one row, and each with one side."""
-    bounded = np.isfinite(problem.row_lower) | np.isfinite(problem.row_upper)
-    if not bounded.all():
-        message = f"{counted(int((~bounded).sum()), 'row')} without bounds left out, since the format has no such rows"
-        report("note", Fault("free-rows", message, None, f"the first is {problem.row_label(int(bounded.argmin()))}"))
-        problem = problem.only_rows(np.flatnonzero(bounded))
-    if problem.row_count:
+def one_sided(problem: Problem) -> Problem:
+    """At least one row with a bound, and none with two."""
+    if problem.is_bounded_row().any():
         return split_ranges(problem, ranged(problem))
     nothing = np.zeros(1, np.int64), np.empty(0, np.int32), np.empty(0)
     return problem.with_rows([Block("none", 1, role="row")], np.zeros(1), np.full(1, np.inf), nothing)
@@ -51,14 +46,28 @@ def one_sided(problem: Problem, report: Report) -> Problem:
 def objective(problem: Problem, name: Array, columns: Array, style: Style, factor: float) -> Iterator[bytes]:
     """The products are multiplied by `factor`."""
     yield b"Maximize\n" if problem.maximize else b"Minimize\n"
-    costed = np.flatnonzero(problem.is_listed_in_objective())
-    parts = [Terms(np.array([0, len(costed)]), problem.cost[costed], lambda terms: columns.take(costed[terms]))]
+    parts = [Terms(np.array([0, _columns_in_objective(problem)]), problem.cost, columns.take)]
     if problem.cost_products:
         products = _product_terms(problem.cost_products, 1, columns, style)
         parts.append(products._replace(values=factor * products.values))
     sign, size = b" - " if problem.constant < 0 else b" + ", spelled(np.array([abs(problem.constant)]))
     tail = side_by_side(sign, size, b"\n") if problem.constant else np.array([b"\n"])
-    yield from _rows(parts, lambda _: side_by_side(b" ", name, b":"), lambda _: tail, columns)
+    yield from _rows(parts, lambda _: side_by_side(b" ", name, b":"), lambda _: tail, columns, np.zeros(1, bool))
+
+
+def _columns_in_objective(problem: Problem) -> int:
+    """Readers number columns as they meet them. So it lists the first ones, until the rows bring the rest in order."""
+    if problem.products or problem.cost_products or problem.indicators:
+        return problem.column_count
+    unused = len(problem.columns)
+    firsts, is_bounded = np.full(problem.column_count, unused), problem.is_bounded_row()
+    for rows, ranks in ragged_chunks(np.diff(problem.row_starts) * is_bounded, LINES_AT_A_TIME):
+        entries = problem.row_starts.take(rows) + ranks
+        np.minimum.at(firsts, problem.columns.take(entries), entries)
+    is_needed = (problem.cost != 0) | (firsts == unused) | (np.diff(firsts, append=unused) < 0)
+    if not is_bounded.all():  # mplang meets their columns too
+        is_needed[problem.entries_of(np.flatnonzero(~is_bounded))[1]] = True
+    return int(np.flatnonzero(is_needed).max(initial=-1)) + 1
 
 
 def constraints(problem: Problem, names: Array, columns: Array, style: Style) -> Iterator[bytes]:
@@ -66,16 +75,19 @@ def constraints(problem: Problem, names: Array, columns: Array, style: Style) ->
     if problem.indicators:
         conditions[:, problem.indicators.rows] = problem.indicators.columns, problem.indicators.values
 
+    is_free = ~problem.is_bounded_row()
+
     def heads(rows: Ints) -> Array:
+        head = side_by_side(only(is_free.take(rows), FREE_ROW), b" ", names.take(rows), b":")
         if not problem.indicators:
-            return side_by_side(b" ", names.take(rows), b":")
+            return head
         column, value = conditions[:, rows]
         condition = side_by_side(b" ", columns.take(column), choose([b" = 0 ->", b" = 1 ->"], value))
-        return side_by_side(b" ", names.take(rows), b":", only(column >= 0, condition))
+        return side_by_side(head, only(column >= 0, condition))
 
     def tails(rows: Ints) -> Array:
         lower, upper = problem.row_lower[rows], problem.row_upper[rows]
-        has_lower = np.isfinite(lower)
+        has_lower = np.isfinite(lower) | is_free.take(rows)
         senses = choose([b" <= ", b" >= ", b" = "], has_lower * (1 + (lower == upper)))
         return side_by_side(senses, spelled(np.where(has_lower, lower, upper)), b"\n")
 
@@ -83,7 +95,7 @@ def constraints(problem: Problem, names: Array, columns: Array, style: Style) ->
     if problem.products:
         parts.append(_product_terms(problem.products, problem.row_count, columns, style))
     yield b"Subject To\n"
-    yield from _rows(parts, heads, tails, columns)
+    yield from _rows(parts, heads, tails, columns, is_free)
 
 
 def _product_terms(products: Products, row_count: int, columns: Array, style: Style) -> Terms:
@@ -101,7 +113,7 @@ def _product_terms(products: Products, row_count: int, columns: Array, style: St
 
 
 def _rows(
-    parts: list[Terms], heads: Callable[[Ints], Array], tails: Callable[[Ints], Array], columns: Array
+    parts: list[Terms], heads: Callable[[Ints], Array], tails: Callable[[Ints], Array], columns: Array, is_free: Bools
 ) -> Iterator[bytes]:
     """A row is a head, its terms and a tail. All of these are records of one array."""
     lengths = [np.diff(part.starts) for part in parts]
@@ -117,24 +129,26 @@ def _rows(
         for part, counts in zip(parts, lengths, strict=True):
             counts = counts.take(rows)
             if len(places := np.flatnonzero((ranks >= 0) & (ranks < counts))):
-                own = ranks.take(places)
-                terms = part.starts.take(rows.take(places)) + own
-                pieces.append((places, _terms(part, terms, own, counts.take(places), per_line)))
+                own, owners = ranks.take(places), rows.take(places)
+                wraps = (own // per_line * per_line == own) & (own > 0)
+                breaks = [only(wraps, b"\n"), only(wraps & is_free.take(owners), FREE_ROW), only(wraps, b" ")]
+                terms = _terms(part, part.starts.take(owners) + own, own, counts.take(places))
+                pieces.append((places, side_by_side(*breaks, *terms)))
             ranks -= counts
         return interleaved(len(rows), pieces)
 
     yield from map(text_of, ragged_chunks(totals + 2, LINES_AT_A_TIME))
 
 
-def _terms(part: Terms, terms: Ints, ranks: Ints, counts: Ints, per_line: int) -> Array:
+def _terms(part: Terms, terms: Ints, ranks: Ints, counts: Ints) -> list[Array]:
     values = part.values.take(terms)
-    sizes, wraps = np.abs(values), (ranks // per_line * per_line == ranks) & (ranks > 0)
+    sizes = np.abs(values)
     signs = np.array([b" + ", b" - "], "S4").take(values < 0)
     factors = [only(is_shown, spelled(sizes)), only(is_shown, b" ")] if (is_shown := sizes != 1).any() else []
-    fields = [only(wraps, b"\n "), signs, *factors, part.names(terms)]
+    fields = [signs, *factors, part.names(terms)]
     if part.brackets[0]:
         fields = [only(ranks == 0, part.brackets[0]), *fields, only(ranks == counts - 1, part.brackets[1])]
-    return side_by_side(*fields)
+    return fields
 
 
 def bounds_and_types(problem: Problem, names: Array) -> Iterator[bytes]:

@@ -18,7 +18,7 @@ _MEMBERS_PER_LINE = 4
 
 def prepared(problem: Problem, report: Report, target: Target = ANY) -> Problem:
     """With the rows and columns that the file has."""
-    return algebra.one_sided(portable(fitted(problem, target, report), report, target.lp_constant), report)
+    return algebra.one_sided(portable(fitted(problem, target, report), report, target.lp_constant))
 
 
 def write(problem: Problem, report: Report, target: Target = ANY) -> Iterator[bytes]:

@@ -62,7 +62,7 @@ def _without_free_products(problem: Problem) -> Problem:
     """A row without bounds demands nothing, and SCIP refuses a file that gives one quadratic terms."""
     if not (products := problem.products):
         return problem
-    kept = np.isfinite(problem.row_lower[products.rows]) | np.isfinite(problem.row_upper[products.rows])
+    kept = problem.is_bounded_row()[products.rows]
     rest = Products(products.rows[kept], products.values[kept], products.factors[kept])
     return evolve(problem, products=rest if kept.any() else None)
 

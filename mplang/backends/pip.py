@@ -25,7 +25,7 @@ def write(problem: Problem, report: Report, target: Target = ANY) -> Iterator[by
         )
         report("warning", Fault("functions-in-pip", message, None, "log is to base 10, and ln is natural"))
     note_rewrites(problem, report)
-    problem = algebra.one_sided(portable(problem, report), report)
+    problem = algebra.one_sided(portable(problem, report))
     rows, columns = row_names(problem), column_names(problem)
     yield f"\\ Problem: {cleaned(problem.name)[:100]}\n".encode()
     yield from algebra.objective(problem, rows[:1], columns, algebra.Style(), factor=1)

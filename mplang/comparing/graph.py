@@ -63,7 +63,7 @@ class Graph:
 
 def graph_of(problem: Problem) -> Graph:
     if products := problem.products:  # a row without bounds says nothing, so its monomials are no nodes
-        kept = (np.isfinite(problem.row_lower) | np.isfinite(problem.row_upper))[products.rows]
+        kept = problem.is_bounded_row()[products.rows]
         products = Products(products.rows[kept], products.values[kept], products.factors[kept])
         problem = evolve(problem, products=products if kept.any() else None)
     factors, (row_monomials, cost_monomials) = _monomials(problem)

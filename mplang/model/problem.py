@@ -81,6 +81,9 @@ class Problem:
         listed |= self.cost != 0
         return listed
 
+    def is_bounded_row(self) -> Bools:
+        return np.asarray(np.isfinite(self.row_lower) | np.isfinite(self.row_upper))
+
     def row_label(self, row: int) -> str:
         return self._label(self.row_blocks, row)
 

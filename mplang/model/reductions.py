@@ -64,7 +64,7 @@ def without_parallel_rows(problem: Problem) -> Problem:
 
 
 def _is_plain(problem: Problem) -> Bools:
-    is_plain: Bools = np.isfinite(problem.row_lower) | np.isfinite(problem.row_upper)
+    is_plain = problem.is_bounded_row()
     for part in filter(None, [problem.indicators, problem.products]):
         is_plain[part.rows] = False
     return is_plain if problem.row_uses is None else is_plain & (problem.row_uses == 0)

@@ -14,7 +14,6 @@ from mplang.backends.names import column_names, row_names
 from mplang.backends.targets import ANY, TARGETS
 from mplang.core.arrays import Array, Floats, Ints, first_true, owners_of
 from mplang.core.diagnostics import Fault, counted
-from mplang.core.keys import KeyIndex
 from mplang.core.source import Source, Span
 from mplang.core.symbols import shown
 from mplang.model.outcome import Outcome, activities, outcome_of
@@ -48,7 +47,6 @@ class _File(NamedTuple):
     problem: Problem
     rows: Array
     columns: Array
-    is_lp: bool
 
 
 def _files(problem: Problem, formats: list[ModuleType]) -> Iterator[_File]:
@@ -63,16 +61,13 @@ def _files(problem: Problem, formats: list[ModuleType]) -> Iterator[_File]:
                 rows, columns = fixed_mps.short_names(rows, b"R")[0], fixed_mps.short_names(columns, b"C")[0]
         except Fault:
             continue  # no such file can have been written
-        yield _File(written, rows[1:], columns, format is lp)
+        yield _File(written, rows[1:], columns)
 
 
 def _outcome(problem: Problem, file: _File, reported: Reported) -> Outcome:
     assert reported.columns
     written = file.problem
     order = np.arange(written.column_count)
-    if file.is_lp:  # a reader numbers columns as it meets them
-        met = np.concatenate([np.flatnonzero(written.is_listed_in_objective()), written.columns]).astype(np.int64)
-        order = met[KeyIndex([met]).first]
     values = _placed(reported.columns, file.columns, order, "column", reported.is_sparse)
     outcome = outcome_of(problem, reported.status, values[: problem.column_count])
     _require_feasible(problem, values[: problem.column_count], reported.tolerance)
@@ -89,7 +84,7 @@ def _outcome(problem: Problem, file: _File, reported: Reported) -> Outcome:
     if reported.duals is None or reported.status != "optimal" or problem.integer.any() or problem.features:
         return outcome
     assert written.row_origins is not None
-    bounded = np.flatnonzero(np.isfinite(written.row_lower) | np.isfinite(written.row_upper))
+    bounded = np.flatnonzero(written.is_bounded_row())
     try:
         listed = _placed(reported.duals, file.rows, bounded, "row", is_sparse=True)
     except Fault:

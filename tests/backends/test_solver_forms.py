@@ -98,6 +98,15 @@ def test_scip_reads_what_is_for_solvers_that_are_not_here(name, solver, format):
     assert optimum_by("scip", f"m.{format}") == pytest.approx(MODELS[name][1])
 
 
+@pytest.mark.parametrize(("solver", "format"), FILES)
+def test_rows_without_bounds_demand_nothing(solver, format):
+    model = mplang.translate(
+        """var x{1..60} >= 0; minimize f: x[9] + 2 * x[1]; maximize first: sum{i in 1..60} -i * x[61 - i];
+        a: x[1] + x[9] >= 4; minimize between: sum{i in 1..60} -x[i]; b: x[9] <= 3; minimize last: -x[1];"""
+    )
+    assert optimum_of(model, solver, format, for_it=False) == pytest.approx(5)
+
+
 def test_gurobi_gets_spaces_around_a_power():
     assert "x(1) ^ 2" in mplang.translate(BOX + "minimize f: x[1]^2;", "zimpl").dumps("lp", solver="gurobi")
 

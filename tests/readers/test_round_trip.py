@@ -5,7 +5,6 @@ import json
 import pickle
 from pathlib import Path
 
-import numpy as np
 import pytest
 
 import mplang
@@ -32,17 +31,13 @@ def test_to_the_last_bit(format):
         problem = random_problem(seed, EXTRAS[format].split())
         copy = read_back(problem, format)
         assert compare_problems(problem, copy, tolerance=0), seed
-        if format == "lp":  # which has no rows without bounds
-            problem = problem.only_rows(np.flatnonzero(np.isfinite([problem.row_lower, problem.row_upper]).any(axis=0)))
         assert (copy.name, copy.maximize, copy.constant) == (problem.name, problem.maximize, problem.constant)
         assert (copy.row_count, copy.column_count) == (problem.row_count, problem.column_count)
-        own, names = column_names(copy).astype("S80").tolist(), column_names(problem).astype("S80").tolist()
-        order = list(map(own.index, names))
-        assert format == "lp" or own == names
+        assert column_names(copy).astype("S80").tolist() == column_names(problem).astype("S80").tolist()
         assert row_names(copy).astype("S80").tolist() == row_names(problem).astype("S80").tolist()
-        assert dense(copy)[:, order].tolist() == dense(problem).tolist()
+        assert dense(copy).tolist() == dense(problem).tolist()
         for part in "cost", "column_lower", "column_upper", "integer":
-            assert getattr(copy, part)[order].tolist() == getattr(problem, part).tolist()
+            assert getattr(copy, part).tolist() == getattr(problem, part).tolist()
         assert (copy.row_lower == problem.row_lower).all() and (copy.row_upper == problem.row_upper).all()
 
 
@@ -69,6 +64,7 @@ def test_the_forms_of_each_solver(solver):
         ("maximize o: 3;", (0, 0)),
         ("var x >= 0; minimize o: x;", (0, 1)),
         ("var x >= 2, <= 1; minimize o: x;", (0, 1)),
+        ("var x{1..50}; minimize o: x[9]; maximize p: sum{i in 1..50} i * x[51 - i];", (1, 50)),
         ("var x; s.t. c: 0.1 <= x <= 1e17;", (1, 1)),
     ],
 )

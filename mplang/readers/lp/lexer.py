@@ -22,7 +22,8 @@ _KIND_OF[ord("/")] = OVER
 _IS_OPERATOR = character_class("".join(_OPERATORS))
 _IS_DIGIT, _STARTS_NUMBER = character_class("0123456789"), character_class("0123456789.")
 _TYPOGRAPHIC = r"[\u2212\u2264\u2265]|(?<!\w)[\u2010-\u2015]"
-_COMMENT = re.compile(r"\\(?:\*[^\\\n]*\n[^\\]*\*\\)?.*")
+# Of a row without bounds, which mplang writes as a comment, only the mark is dropped.
+_COMMENT = re.compile(r"\\(?:(?<=\n\\)#free |(?:\*[^\\\n]*\n[^\\]*\*\\)?.*)")
 
 
 class Stream(NamedTuple):
