@@ -12,6 +12,7 @@ from mplang.model.minimize import minimize
 from mplang.model.outcome import activities
 from mplang.model.problem import Problem
 from mplang.model.round_integer_bounds import round_integer_bounds
+from mplang.solving.interrupts import interruptibly
 
 _NOISE = 1e-9
 _STATUSES = {0: "optimal", 1: "stopped", 2: "infeasible", 3: "unbounded"}
@@ -64,7 +65,7 @@ def solve_by_highs(problem: Problem, time_limit: float | None, gap: float) -> tu
 def _mixed_integer(problem: Problem, options: dict[str, float]) -> tuple[Any, None]:
     from scipy.optimize import milp
 
-    result = milp(**milp_arguments(problem), options=options)
+    result = interruptibly(milp, **milp_arguments(problem), options=options)
     if result.status == 0:
         result.x = _polished(problem, result.x, options)
     return result, None
@@ -91,7 +92,8 @@ def _linear(problem: Problem, options: dict[str, float]) -> tuple[Any, Floats | 
     matrix, lower, upper = sparse_matrix(problem), problem.row_lower, problem.row_upper
     equal = lower == upper
     below, above = np.isfinite(upper) & ~equal, np.isfinite(lower) & ~equal
-    result = linprog(
+    result = interruptibly(
+        linprog,
         minimize(problem).cost,
         A_ub=vstack([matrix[below], -matrix[above]]),
         b_ub=np.concatenate([upper[below], -lower[above]]),

@@ -184,6 +184,19 @@ def test_ctrl_c_ends_the_run_quietly(text, command, wait):
             run.kill()
 
 
+def test_ctrl_c_reaches_python_while_the_solver_runs():
+    script = f"""import os, signal, threading, mplang, scipy.optimize
+signal.signal(signal.SIGINT, signal.default_int_handler)
+model = mplang.translate({HARD!r})
+threading.Timer(0.5, os.kill, [os.getpid(), signal.SIGINT]).start()
+try:
+    model.solve()
+except KeyboardInterrupt:
+    print(mplang.solve("var x integer >= 1.5; minimize z: x;").objective)"""
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, timeout=60)
+    assert (done.returncode, done.stdout, done.stderr) == (0, b"2.0\n", b"")
+
+
 def test_a_run_that_is_terminated_leaves_nothing_behind():
     Path("m.mod").write_text(MODEL)
     Path("old.mps").write_text("old")
