@@ -6,14 +6,16 @@ import sys
 from collections.abc import Sequence
 from contextlib import closing, redirect_stderr
 from importlib import import_module
+from itertools import pairwise
 from pkgutil import iter_modules
+from typing import NoReturn
 
 import mplang
 from mplang.cli import commands, originals
 from mplang.cli.messages import JsonMessages
 from mplang.cli.profile import Profile
 from mplang.cli.running import add_common_arguments, tell
-from mplang.core.diagnostics import Fault
+from mplang.core.diagnostics import Fault, usage_error
 from mplang.core.files import drop_standard_output
 
 _INTERRUPTED, _PIPE_CLOSED = 130, 141
@@ -22,20 +24,31 @@ _INTERRUPTED, _PIPE_CLOSED = 130, 141
 def main(argv: Sequence[str] | None = None) -> int:
     # A stream that was closed before the start is None.
     sys.stdout, sys.stderr = (stream or io.TextIOWrapper(io.BytesIO()) for stream in (sys.stdout, sys.stderr))
-    words = list(sys.argv[1:] if argv is None else argv)
-    if words and words[0] in originals.SUMMARIES:  # their options are not argparse's
-        parser = argparse.ArgumentParser(prog=f"mplang {words[0]}", add_help=False, allow_abbrev=False)
-        add_common_arguments(parser)
-        arguments, own = parser.parse_known_args(words[1:])
-        vars(arguments).update(run=originals.run, name=words[0], words=own, profile=False)
-    else:
-        arguments = _parser().parse_args(words)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")
-    if arguments.messages == "text":
-        return _run(arguments)
+    words = list(sys.argv[1:] if argv is None else argv)
+    if "--messages=json" not in words and ("--messages", "json") not in pairwise(words):
+        return _run(_parsed(words))
     with closing(JsonMessages(sys.stderr)) as messages, redirect_stderr(messages):
-        return _run(arguments)
+        return _run(_parsed(words))
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        if not isinstance(sys.stderr, JsonMessages):
+            super().error(message)
+        tell(usage_error(message).diagnostics)
+        self.exit(2)
+
+
+def _parsed(words: list[str]) -> argparse.Namespace:
+    if not words or words[0] not in originals.SUMMARIES:
+        return _parser().parse_args(words)
+    parser = _Parser(prog=f"mplang {words[0]}", add_help=False, allow_abbrev=False)
+    add_common_arguments(parser)
+    arguments, own = parser.parse_known_args(words[1:])  # the originals' options are not argparse's
+    vars(arguments).update(run=originals.run, name=words[0], words=own, profile=False)
+    return arguments
 
 
 def _run(arguments: argparse.Namespace) -> int:
@@ -63,14 +76,14 @@ def _run(arguments: argparse.Namespace) -> int:
 
 
 def _parser() -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(prog="mplang", description=mplang.__doc__, allow_abbrev=False)
+    parser = _Parser(prog="mplang", description=mplang.__doc__, allow_abbrev=False)
     parser.add_argument("--version", action="version", version=f"mplang {mplang.__version__}")
     subparsers = parser.add_subparsers(required=True, metavar="COMMAND")
     for name in sorted(module.name for module in iter_modules(commands.__path__)):
         command = import_module(f"{commands.__name__}.{name}")
         summary = (command.__doc__ or name).partition("\n")[0]
         sub = subparsers.add_parser(name, help=summary, description=summary, allow_abbrev=False)
-        sub.set_defaults(run=command.run, profile=False, messages="text")
+        sub.set_defaults(run=command.run, profile=False)
         command.add_arguments(sub)
     for name, summary in originals.SUMMARIES.items():
         subparsers.add_parser(name, help=summary)

@@ -187,3 +187,11 @@ def test_with_json_all_of_standard_error_is_json(capsys):
     told = {each["message"]: each for each in map(json.loads, capsys.readouterr().err.splitlines())}
     assert (told["a"]["code"], told["b"]["severity"]) == ("output", "note")
     assert told["this check does not hold"]["indices"] == {"i": 2}
+
+
+@pytest.mark.parametrize("words", ["check", "check m.mod --seed x", "chekc m.mod", "zimpl m.zpl --limit"])
+def test_misuse_is_json_too(words, capsys):
+    with pytest.raises(SystemExit) as caught:
+        main([*words.split(), "--messages=json"])
+    told = json.loads(capsys.readouterr().err)
+    assert (caught.value.code, told["severity"], told["code"]) == (2, "error", "usage")
