@@ -1,6 +1,7 @@
 """Notes that name what a word processor, a PDF file or a spreadsheet has put where a fault is."""
 
 import re
+from itertools import islice
 
 from mplang.core.source import Span
 
@@ -42,9 +43,16 @@ def _slips_in(span: Span, kind: str) -> list[str]:
     if text in ("'", '"') or kind == "bad-statement":  # what should have closed or followed it
         text = span.source.text[span.start : span.start + _LONGEST].partition("\n")[0]
     notes = [f"{found[0]} {note}" for pattern, note in _PASTED.items() if (found := re.search(pattern, text))]
-    cell = text.strip().strip('"').strip()
+    cell = (kind == "syntax" and _number_around(span)) or text.strip().strip('"').strip()
     if kind in _NUMBER_NEEDED and not re.fullmatch(r"[-+]?\d*\.?\d*", cell):
-        notes += [f"{cell} {note}" for pattern, note in _NUMBERS.items() if re.fullmatch(f"[-+]?(?:{pattern})", cell)][
-            :1
-        ]
+        causes = (note for pattern, note in _NUMBERS.items() if re.fullmatch(f"[-+]?(?:{pattern})", cell))
+        notes += [f"{cell} {cause}" for cause in islice(causes, 1)]
     return notes
+
+
+def _number_around(span: Span) -> str | None:
+    """The parser stops at the comma of 1,5 or just after it."""
+    near = re.compile(r"(?<![\w.,])\d[\d.]*+(?:,\d[\d.]*+)++").finditer(
+        span.source.text, max(0, span.start - _LONGEST), span.start + _LONGEST
+    )
+    return next((found[0] for found in near if found.start() < span.start < found.end()), None)

@@ -29,10 +29,7 @@ def lists_of(block: ir.ByPosition, frame: Frame) -> ir.Lists:
         return ir.Lists((np.array([len(lengths)]), lengths), values, places, span=block.span)
     if len(lengths) > 1 and (row := first_true(lengths > 1)) is not None:
         message = "a vector is one row or one column, but this file has several of both"
-        cells = [places.span(int(lengths[:row].sum()) + k) for k in (0, 1)]
-        pair = source.text[cells[0].start : cells[1].end]
-        notes = [f"if {pair} has a decimal comma, write a point"] if lengths.max() == 2 and "," in pair else []
-        raise Fault("wrong-dimension", message, cells[0], *notes)
+        raise Fault("wrong-dimension", message, places.span(int(lengths[:row].sum())))
     return ir.Lists((np.array([len(values)]),), values, places, span=block.span)
 
 

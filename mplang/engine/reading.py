@@ -18,7 +18,8 @@ from mplang.engine.frame import Frame
 from mplang.engine.operators import as_text
 from mplang.engine.sets import new_sets
 from mplang.engine.setvalues import Listed, SetTable
-from mplang.tables.lines import Lines, posix_pattern
+from mplang.tables.lines import Lines
+from mplang.tables.patterns import posix_matcher
 from mplang.tables.templates import Template, parse_template
 
 _T = TypeVar("_T")
@@ -35,7 +36,7 @@ def read_records(node: ir.Read, frame: Frame) -> Records:
     run = frame.run
     skip, use = _count(node.skip, 0, frame), _count(node.use, 1, frame)
     template = _parsed(node.template, partial(parse_template, single=node.single), frame)
-    pattern = _parsed(node.match, posix_pattern, frame) if node.match else None
+    pattern = _parsed(node.match, posix_matcher, frame) if node.match else None
     source = _text(node.file, frame), _text(node.comment, frame)
     try:
         if source not in run.line_files:

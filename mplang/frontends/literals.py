@@ -15,7 +15,7 @@ from mplang.core.symbols import Symbols, number_codes
 _SPACE = " \t\n\f\v"
 _DIGIT_COMMA = re.compile(r",(?<=\d,)\d")
 _DISGUISED = re.compile(
-    r"(?<!\S)(?:[-+]?\d[\d.]*+,[\d,.eE+-]++(?!\S)|[\u2212\u2013]\.?\d\S*+|[\u2018\u201a\u201c\u201e]\S*+)"
+    r"(?<!\S)(?:[-+]?\d[\d.]*+,[\d,.;eE+-]++(?!\S)|[\u2212\u2013]\.?\d\S*+|[\u2018\u201a\u201c\u201e]\S*+)"
 )
 
 

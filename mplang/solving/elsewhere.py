@@ -1,5 +1,6 @@
 """Takes in a solution of one of our MPS or LP files, and makes sure that it is one of this problem."""
 
+import re
 from collections.abc import Iterator
 from itertools import product
 from types import ModuleType
@@ -28,7 +29,7 @@ def taken_in(problem: Problem, source: Source) -> Outcome:
     if reported.columns is None or reported.status in ("infeasible", "unbounded"):
         return Outcome(reported.status)
     traced = evolve(problem, row_origins=np.arange(problem.row_count))
-    is_nameless = "c Problem:    \n" in source.text[:100]  # as an LP file is
+    is_nameless = bool(re.search(r"c Problem:\s*\n", source.text[:100]))  # as an LP file is
     outcomes, faults = [], []
     for written in _files(traced, [lp, mps, fixed_mps] if is_nameless else [mps, lp, fixed_mps]):
         try:

@@ -37,11 +37,12 @@ def read_solution(source: Source) -> Reported:
     text = with_plain_blanks(source.text)
     if odd := re.search(_ODD_NUMBER, text):  # which would be taken for a part of itself, or for no number
         raise Fault("bad-number", f"{odd[1]} is not a number", Span(source, *odd.span(1)))
+    text = "\n".join(map(str.rstrip, text.split("\n")))
     for start, read in (
         (r"Model status\n", _highs),
         (r"(Columns\n +Index Status|Model status:)", _highs_table),
         (r"(c .*\n|c\n)*s (bas|mip|ipt) ", _glpk),
-        (r"Problem: .*\nRows: ", _glpk_table),
+        (r"Problem:.*\nRows: ", _glpk_table),
         (r".* - objective value ", _cbc),
         (r"(solution status:|objective value:|no solution available)", _scip),
         (rf"(?:#.*\n|[^\S\n]*\n)*+[^#\s]\S*[ \t]+{_NUMBER}[ \t]*(\n|$)", _plain),

@@ -13,6 +13,7 @@ from mplang.core.fields import Fields
 from mplang.core.files import ModelFiles
 from mplang.core.source import Places, Source, Span
 from mplang.core.symbols import Scalar, Symbols, number_codes, number_text
+from mplang.tables.misreadings import row_of_totals
 from mplang.tables.sheet import SEPARATORS, Sheet
 from mplang.tables.table import Field, Table, Wanted, file_argument, record_numbers
 
@@ -31,6 +32,8 @@ def read(arguments: Sequence[str], wanted: Wanted, files: ModelFiles, symbols: S
     names = sheet.fields.strings(*sheet.contents(starts[0], ends[0]))
     # In a plain CSV file the blanks around a string belong to it, as they do for GLPK.
     trims = separator != "," or bool((sheet.fields.trimmed(starts[0], ends[0])[0] != starts[0]).any())
+    if fault := row_of_totals(source, starts[1:, 0]):
+        wanted.warn(fault)
     table = record_numbers(Places(source, starts[1:, 0], ends[1:, -1]))
     for place, name in enumerate(names):
         if name not in names[:place]:

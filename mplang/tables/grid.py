@@ -10,14 +10,19 @@ from mplang.core.diagnostics import Fault
 from mplang.core.fields import Fields
 from mplang.core.source import Places, Source, Span
 from mplang.core.symbols import number_codes
-from mplang.tables.sheet import Sheet
+from mplang.tables.misreadings import misread_column
+from mplang.tables.sheet import SEPARATORS, Sheet
 
 
 def read_grid(source: Source, warn: Callable[[Fault], None]) -> tuple[Ints, Ints, Places]:
     """The length of each row, and all the values. Empty cells at the end of a row are not counted."""
     source.text = source.text.rstrip("\n") + "\n"
     start = len("sep=;\n") if source.text.startswith("sep=") and source.text[5:6] == "\n" else 0
-    sheet = Sheet(Fields(source), start, _separator(source.text), warn)
+    separator = source.text[4] if start and source.text[4] in SEPARATORS else _separator(source.text)
+    sheet = Sheet(Fields(source), start, separator, warn)
+    fault = misread_column(Span(source, 0, len(source.text)))
+    if fault and (separator == "," or fault.kind == "empty-cell"):
+        warn(fault)
     starts, ends = sheet.contents(sheet.cells.starts, sheet.cells.ends)
     if not len(starts):
         raise Fault("bad-table", "there are no numbers in this file", Span(source, 0, 0))
@@ -30,10 +35,9 @@ def read_grid(source: Source, warn: Callable[[Fault], None]) -> tuple[Ints, Ints
     rows, places = rows[is_filled], places.take(np.flatnonzero(is_filled))
     numbers = sheet.numbers(places.starts, places.ends)
     if (cell := first_true(np.isnan(numbers))) is not None:
-        notes = ["this file must hold numbers alone, with no title, header or labels"] * (
-            places.span(cell).text[0].isalpha()
-        )
-        raise Fault("bad-table", f"{places.span(cell).text[:40]} is not a number", places.span(cell), *notes)
+        span = places.span(cell)
+        notes = ["this file must hold numbers alone, with no title, header or labels"] * span.text[0].isalpha()
+        raise Fault("bad-table", f"{span.text[:40]} is not a number", span, *notes)
     return np.bincount(rows), number_codes(numbers), places
 
 

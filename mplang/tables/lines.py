@@ -3,9 +3,7 @@
 Blanks separate fields, and so does each comma, semicolon or colon. Text in double quotes is one field.
 """
 
-import re
-import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import cached_property
 
 import numpy as np
@@ -15,26 +13,15 @@ from mplang.core.diagnostics import Fault, counted
 from mplang.core.fields import Fields, character_class, covered, runs
 from mplang.core.source import Places, Source, Span
 from mplang.core.symbols import Symbols, number_codes
-from mplang.tables.misreadings import SplitNumbers, lost_cell, lost_fraction, parted_name, split_number, split_numbers
+from mplang.tables import misreadings
+from mplang.tables.misreadings import SplitNumbers, split_number
+from mplang.tables.patterns import Matcher
 from mplang.tables.table import Field
 from mplang.tables.templates import FieldChoice
 
 _SEPARATOR = character_class(",;:")
 _NOT_IN_WORD = character_class(' \t\n",;:')
-_POSIX_CLASSES = {
-    "alpha": "A-Za-z",
-    "digit": "0-9",
-    "alnum": "A-Za-z0-9",
-    "upper": "A-Z",
-    "lower": "a-z",
-    "space": r"\s",
-    "blank": r" \t",
-    "punct": r"!-/:-@\[-`{-~",
-    "print": " -~",
-    "graph": "!-~",
-    "cntrl": r"\x00-\x1f\x7f",
-    "xdigit": "0-9A-Fa-f",
-}
+_EMPTY_STRING = "this cell is empty, and is read as an empty string"
 
 
 class Lines:
@@ -54,61 +41,78 @@ class Lines:
         self._lines = Places(source, starts[filled], ends[filled])
         self._first, self._counts = offsets_of(counts)[filled], counts[filled]
         self._whole_fields: dict[FieldChoice, Field] = {}
-        self._matches: dict[re.Pattern[str] | None, Ints] = {None: np.arange(len(filled))}
+        self._matches: dict[Matcher, Ints] = {}
+        self._told: set[object] = set()
 
-    def matching(self, pattern: re.Pattern[str] | None) -> Ints:
-        if pattern and pattern not in self._matches:
-            found = map(pattern.search, self._fields.strings(self._lines.starts, self._lines.ends))
-            self._matches[pattern] = np.flatnonzero(np.fromiter(map(bool, found), bool))
-        return self._matches[pattern]
+    def matching(self, matcher: Matcher | None) -> Ints:
+        if matcher is None:
+            return np.arange(len(self._counts))
+        if matcher not in self._matches:
+            found = map(matcher, self._fields.strings(self._lines.starts, self._lines.ends))
+            self._matches[matcher] = np.flatnonzero(np.fromiter(map(bool, found), bool))
+        return self._matches[matcher]
 
     @cached_property
     def _split_numbers(self) -> SplitNumbers:
-        return split_numbers(self._fields, self._starts, self._ends)
+        return misreadings.split_numbers(self._fields, self._starts, self._ends)
 
     def checked(self, lines: Ints, choices: list[FieldChoice], warn: Callable[[Fault], None]) -> Ints:
         """Without those that are only separators, which is how a spreadsheet saves a blank row."""
         is_empty = self._ends[self._first] == self._starts[self._first]
         if is_empty.any() and (blank := first_true((is_blank := self._are_blank())[lines])) is not None:
             if not any(choice.is_number for choice in choices):
-                warn(
-                    Fault(
-                        "blank-row", "this line has only empty fields, and is left out", self._lines.span(lines[blank])
-                    )
-                )
+                message = "this line has only empty fields, and is left out"
+                warn(Fault("blank-row", message, self._lines.span(lines[blank])))
             lines = lines[~is_blank[lines]]
-        self._check_numbers(lines, choices, warn)
-        if "\t" in self._source.text and (
-            fault := lost_cell(self._fields, self._lines.take(lines), self._counts[lines])
-        ):
-            warn(fault)
+        for fault in filter(None, self._doubts(lines, choices)):
+            if (told := (fault.kind, fault.span and fault.span.start)) not in self._told:  # a file is often read again
+                self._told.add(told)
+                warn(fault)
         return lines
+
+    def _doubts(self, lines: Ints, choices: list[FieldChoice]) -> Iterator[Fault | None]:
+        source, places, counts = self._source, self._lines.take(lines), self._counts[lines]
+        yield misreadings.empty_file(source)
+        yield self._split_number(lines, choices) or self._lost_fraction(lines, choices)
+        yield misreadings.lost_cell(self._fields, places, counts)
+        yield misreadings.row_of_totals(source, places.starts)
+        for place in (choice.place for choice in choices if not choice.is_number and choice.place is not None):
+            fields = self._first[lines[counts > place]] + place
+            if len(empty := fields[self._starts[fields] == self._ends[fields]]):
+                empty = empty[self._fields.bytes[self._starts[empty] - 1] != ord('"')]
+            yield Fault("empty-cell", _EMPTY_STRING, self._span(empty[0], empty[0])) if len(empty) else None
 
     def _are_blank(self) -> Bools:
         is_filled = (self._ends > self._starts) | (self._fields.bytes[self._starts - 1] == ord('"'))
         return ~np.logical_or.reduceat(is_filled, self._first)
 
-    def _check_numbers(self, lines: Ints, choices: list[FieldChoice], warn: Callable[[Fault], None]) -> None:
+    def _split_number(self, lines: Ints, choices: list[FieldChoice]) -> Fault | None:
         """A number such as 1,5 matters if the choices reach it, and could also be met if it were one field."""
-        places, counts = [choice.place for choice in choices if choice.place is not None], self._counts[lines]
-        numeric = [choice.place or 0 for choice in choices if choice.is_number]
-        last, (firsts, lasts, is_error) = max(places, default=0), self._split_numbers
-        if len(firsts):
-            owners = self._first.searchsorted(firsts, "right") - 1
-            if (counts - np.bincount(owners, lasts - firsts, len(self._counts))[lines] <= last).any():
-                return
-            is_met, offsets = np.isin(owners, lines), self._first[owners]
-            if places:
-                is_met &= firsts - offsets <= last
-                is_error = is_error | (np.isin(firsts - offsets, numeric) & ~np.isin(lasts - offsets, places))
-            if (k := first_true(is_met & is_error)) is not None:
-                raise split_number(self._span(firsts[k], lasts[k]))
-            if (k := first_true(is_met)) is not None:
-                warn(split_number(self._span(firsts[k], lasts[k])))
-        if last in numeric and (last == 0 or (counts == last + 1).any()):
-            longer = self._first[lines[counts == last + 2]] + last
-            if fault := lost_fraction(self._fields, self._starts, self._ends, longer):
-                warn(fault)
+        firsts, lasts, is_error = self._split_numbers
+        if not len(firsts):
+            return None
+        places = [choice.place for choice in choices if choice.place is not None]
+        numeric, last = [choice.place or 0 for choice in choices if choice.is_number], max(places, default=0)
+        owners = self._first.searchsorted(firsts, "right") - 1
+        needs_both = self._counts - np.bincount(owners, lasts - firsts, len(self._counts)) <= last
+        is_met, offsets = np.isin(owners, lines) & ~needs_both[owners], self._first[owners]
+        if places:
+            is_met &= firsts - offsets <= last
+            is_error = is_error | (np.isin(firsts - offsets, numeric) & ~np.isin(lasts - offsets, places))
+        if (k := first_true(is_met & is_error)) is not None and not needs_both[lines].any():
+            raise split_number(self._span(firsts[k], lasts[k]))
+        return None if (k := first_true(is_met)) is None else split_number(self._span(firsts[k], lasts[k]))
+
+    def _lost_fraction(self, lines: Ints, choices: list[FieldChoice]) -> Fault | None:
+        """Where commas part the fields too, only a line that is longer than it should be shows a decimal comma."""
+        last, counts = max(choices, key=lambda choice: choice.place or 0), self._counts[lines]
+        place = last.place or 0
+        if last.is_number and (place == 0 or (counts == place + 1).any()):
+            longer = self._first[lines[counts == place + 2]] + place
+            if fault := misreadings.lost_fraction(self._fields, self._starts, self._ends, longer):
+                return fault
+        reads_numbers = any(choice.is_number for choice in choices)
+        return misreadings.beyond_header(self._source, self._lines.starts[lines], counts) if reads_numbers else None
 
     def _span(self, first: int, last: int) -> Span:
         return Span(self._source, int(self._starts[first]), int(self._ends[last]))
@@ -137,16 +141,8 @@ class Lines:
         if (bad := first_true(np.isnan(numbers))) is not None:
             span = Span(self._source, int(starts[bad]), int(ends[bad]))
             found = f'"{span.text}"' if span.text else "empty"
-            notes = ["if this line is a title or a header, pass over it with skip"] * (
-                bad == 0 and not re.search(r"\d", span.text)
-            )
-            raise Fault(
-                "field-not-a-number",
-                f"a number is needed here, but the field is {found}",
-                span,
-                *notes,
-                *parted_name(span),
-            )
+            notes = misreadings.misplaced_word(span, bad == 0, "skip")
+            raise Fault("field-not-a-number", f"a number is needed here, but the field is {found}", span, *notes)
         return Field(number_codes(numbers), Places(self._source, starts, ends))
 
 
@@ -171,20 +167,3 @@ def _split(characters: Array, line_starts: Ints, line_ends: Ints) -> tuple[Ints,
     is_separator, lines = order >= len(order) - len(separators), line_starts.searchsorted(starts, "right")
     kept = ~is_separator | np.append(True, is_separator[:-1] | (lines[1:] != lines[:-1]))
     return starts[kept], ends[kept]
-
-
-def posix_pattern(pattern: str) -> re.Pattern[str]:
-    """From a POSIX extended regular expression."""
-
-    def bracket(found: re.Match[str]) -> str:
-        if found[0][0] == "\\":
-            return {"\\<": r"\b(?=\w)", "\\>": r"\b(?<=\w)"}.get(found[0], found[0])
-        pieces = re.findall(r"\[:\w+:\]|.", found[2], re.DOTALL)
-        inside = (_POSIX_CLASSES.get(p[2:-2], p) if len(p) > 1 else p if p == "-" else re.escape(p) for p in pieces)
-        return f"[{found[1]}{''.join(inside)}]"
-
-    try:
-        with warnings.catch_warnings(action="ignore", category=FutureWarning):
-            return re.compile(re.sub(r"\\.|\[(\^?)(\]?(?:\[:\w+:\]|[^\]])*)\]", bracket, pattern))
-    except (re.error, OverflowError) as error:
-        raise Fault("bad-pattern", f'"{pattern}" is not a regular expression: {error}') from None

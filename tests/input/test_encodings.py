@@ -141,6 +141,12 @@ def test_a_solution_file(way):
     assert mplang.translate("var x; var y; c: x + y <= 0;").read_solution("m.sol").values.tolist() == [1.5, -2]
 
 
+def test_blanks_at_the_ends_of_a_solution_files_lines():
+    lines = "Model status", "Optimal", "", "# Primal solution values", "Feasible", "Objective 0", "# Columns 1", "x 2"
+    Path("m.sol").write_text("".join(f"{line}  \n" for line in lines))
+    assert mplang.translate("var x; c: x <= 9;").read_solution("m.sol").values.tolist() == [2]
+
+
 @pytest.mark.parametrize("number", ["1,5", "\u22121.5"])
 def test_a_solution_file_has_plain_numbers(number):
     Path("m.sol").write_text(f"Optimal - objective value 0\n  0 x  {number}  0\n")

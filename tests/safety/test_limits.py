@@ -34,6 +34,8 @@ BEYOND = [
     ("m.mod", f"display {BRACKETS};", "nesting"),
     ("m.zpl", f"do print {BRACKETS};", "nesting"),
     ("m.cmpl", f"parameters: echo {BRACKETS};", "nesting"),
+    ("m.cmpl", f"parameters: a[] := {BRACKETS.replace('1', '1, 2')};", "nesting"),
+    ("m.lpl", "model m; set i := [1:90000000 100000000:190000000]; end", "members"),
     ("m.lpl", f"model m; parameter a := {BRACKETS}; end", "nesting"),
     ("m.zpl", 'include "m.zpl"', "includes"),
     ("m.cmpl", 'include "m.cmpl"', "includes"),

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from mplang.core import limits
 from mplang.core.arrays import Ints
 from mplang.core.source import Span
 from mplang.core.symbols import Symbols, is_string
@@ -44,6 +45,8 @@ def nested_lists(span: Span, symbols: Symbols) -> NestedLiterals | None:
     marks = np.frombuffer(outline, np.uint8)
     depths = np.cumsum((marks == _OPEN).astype(np.int32) - (marks == _CLOSE))
     deepest = int(depths.max())
+    if deepest > limits.current().nesting:  # which the parser refuses
+        return None
     if not np.isin(marks[:-1].astype(np.int32) << 8 | marks[1:], _NEIGHBOURS).all() or b"(v)" in outline:
         return None
     if depths[-1] or not depths[:-1].all() or (depths[marks == _VALUE] != deepest).any():

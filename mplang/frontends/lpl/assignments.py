@@ -12,7 +12,7 @@ from mplang.core.source import Places, Span
 from mplang.frontends.lowering import NUMBER, STRING, Typed
 from mplang.frontends.lpl.functions import Functions
 from mplang.frontends.lpl.indices import IndexList
-from mplang.frontends.lpl.lists import Items, list_items, listed_elements
+from mplang.frontends.lpl.lists import Items, list_items, listed_elements, split_value
 from mplang.frontends.lpl.names import Entity, a_or_an
 from mplang.frontends.lpl.nodes import added, literal, looped, narrowed
 from mplang.frontends.lpl.steps import Listing, Records, Series
@@ -177,7 +177,10 @@ class Assignments(Functions):
             target = ir.Reference(holder.name, tuple(subscripts), span=name)
             return looped(domain, *steps, ir.Assign(target, self.stored(holder, result), span=span), span=span)
         items = list_items(value)
-        if entity.kind == "set" or (value.text[0] == "/" and axes):
+        is_keyed = value.text[0] == "/" and bool(axes)
+        if entity.kind != "set" and (doubt := split_value(items, 1 + len(axes) * is_keyed)):
+            self.request.warn(doubt)
+        if entity.kind == "set" or is_keyed:
             if subscripts != [index.value for index in indices] or len(made.tests) > len(self.shape(entity).tests):
                 raise Fault("wrong-subscripts", f"this list needs the indices that {name.text} is declared with", name)
             return self._keyed(holder, items, span)

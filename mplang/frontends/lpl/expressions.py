@@ -94,7 +94,7 @@ class Expressions(References):
 
     def _brackets_value(self, node: Syntax) -> Typed:
         first, *others = node.parts[0]
-        if others and self.scope.is_symbolic:
+        if others and self.scope.is_symbolic and all(other.kind != "number" for other in others):  # as in x >= 1,5
             return Typed(joined_by("and", map(self.condition, node.parts[0]), node), LOGIC)
         if others:
             raise Fault("syntax", "one value is needed here, but this is a list", node)

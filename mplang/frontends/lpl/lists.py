@@ -9,18 +9,19 @@ import numpy as np
 from mplang.core.arrays import Bools, Ints, first_true, ranges
 from mplang.core.diagnostics import Fault
 from mplang.core.fields import Fields, character_class, covered, number_in, runs
+from mplang.core.limits import require_within
 from mplang.core.source import Places, Source, Span
 from mplang.core.symbols import Scalar, Symbols, is_string, number_codes
 from mplang.frontends.literals import refuse_disguised
 from mplang.frontends.lpl.lexer import COMMENT, QUOTED, string_value
-from mplang.tables.misreadings import parted_name
+from mplang.tables.misreadings import misplaced_word, split_number, split_numbers
 
 BLANKS = " \t\n\f\v"
 _SPECIAL_IN_LIST = re.compile(rf"{QUOTED}|{COMMENT}")
 _SPECIAL_IN_FILE = re.compile(r"""(?<![^\s,;])(?:'[^'\n]*'|"[^"\n]*")(?![^\s,;])""")
 _RANGE = re.compile(r"(-?[0-9]{1,9})\s*(?::|\.\.)\s*(-?[0-9]{1,9})")
 _PADDED = re.compile(r"0[0-9]")
-_LONGEST_RANGE = 10**8
+_BESIDE_A_BLANK = re.compile(r"[^\S\n](?<!,.)[-+]?[0-9.]++,[0-9]|,(?<=[0-9],)[0-9.]++[^\S\n]")
 
 fields_of = lru_cache(maxsize=1)(Fields)
 
@@ -30,9 +31,10 @@ class Items(NamedTuple):
 
     places: Places
     is_quoted: Bools
+    is_file: bool  # or else a list in the model
 
     def take(self, chosen: Ints) -> "Items":
-        return Items(self.places.take(chosen), self.is_quoted[chosen])
+        return Items(self.places.take(chosen), self.is_quoted[chosen], self.is_file)
 
     @property
     def size(self) -> int:
@@ -58,9 +60,8 @@ class Items(NamedTuple):
         values[self.dots()] = 0
         if (row := first_true(np.isnan(values))) is not None:
             span = self.places.span(row)
-            raise Fault(
-                "not-a-number", f"a number is needed here, but this is {span.text[:40]}", span, *parted_name(span)
-            )
+            notes = misplaced_word(span, row == 0 and self.is_file, "a format such as ';1'")
+            raise Fault("not-a-number", f"a number is needed here, but this is {span.text[:40]}", span, *notes)
         return number_codes(values)
 
     def elements(self, symbols: Symbols) -> Ints:
@@ -94,12 +95,22 @@ def split(span: Span, separators: str, is_file: bool = False) -> Items:
     quoted = edges[np.array([found[0][0] in "'\"" for found in special], bool)]
     starts, ends = runs(is_item & ~covered(len(is_item), *(edges - start).T) if special else is_item)
     starts, ends = np.concatenate([starts + start, quoted[:, 0]]), np.concatenate([ends + start, quoted[:, 1]])
-    items = Items(Places(source, starts, ends), np.arange(len(starts)) >= len(starts) - len(quoted))
+    items = Items(Places(source, starts, ends), np.arange(len(starts)) >= len(starts) - len(quoted), is_file)
     return items.take(starts.argsort()) if len(quoted) else items
 
 
 def list_items(token: Span) -> Items:
     return split(Span(token.source, token.start + 1, token.end - 1), BLANKS + ",")
+
+
+def split_value(items: Items, width: int) -> Fault | None:
+    """Such as 1,5 among blanks, where the 1 is a value. An entry has `width` items, and its value last."""
+    source, starts, ends = items.places.source, items.places.starts, items.places.ends
+    if not items.size or not _BESIDE_A_BLANK.search(source.text, starts[0], ends[-1]):
+        return None
+    firsts, lasts, _ = split_numbers(fields_of(source), starts, ends, ",")
+    k = first_true(firsts % width == width - 1)
+    return None if k is None else split_number(Span(source, int(starts[firsts[k]]), int(ends[lasts[k]])))
 
 
 def listed_elements(items: Items, symbols: Symbols) -> tuple[Ints, Places]:
@@ -112,9 +123,10 @@ def listed_elements(items: Items, symbols: Symbols) -> tuple[Ints, Places]:
         span = items.places.span(row)
         if found := _RANGE.fullmatch(span.text):
             codes[row], counts[row] = int(found[1]), max(0, int(found[2]) - int(found[1]) + 1)
-        if counts[row] > _LONGEST_RANGE or (not found and _has_range(source, span.start, span.end)):
+        elif _has_range(source, span.start, span.end):
             message = "a range in a list is two integers with no blanks, as in 1:5"
             raise Fault("syntax", message, span, "an element with such a name needs quotes")
+    require_within("members", counts.sum(), "this list has {} elements", items.places.span(int(counts.argmax())))
     return ranges(codes, counts), items.places.take(np.arange(items.size).repeat(counts))
 
 

@@ -86,6 +86,9 @@ def lex(reading: Reading) -> tuple[Tokens, Stream]:
         (initials == ord(".")) & _IS_DIGIT.take(fields.bytes.take(tokens.starts[named] + 1, mode="clip"))
     )
     tokens.refuse(named[is_digit], "{} does not go with the number before it")
+    after_comma = named[initials == ord(",")]
+    before, after = (_IS_DIGIT.take(fields.bytes.take(tokens.starts[after_comma] + k, mode="clip")) for k in (-1, 1))
+    tokens.refuse(after_comma[before & after], "the comma of {} splits a number")
     named = named[(initials | 0x20) == ord("i")]
     kinds[named[np.isin(tokens.words(named, 9), [b"inf", b"infinity"])]] = NUMBER
     starts_line = np.zeros(len(tokens) + 1, bool)
