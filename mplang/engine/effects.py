@@ -5,7 +5,8 @@ That equals tuple-by-tuple order unless two operands have effects. There are two
 number, and making a member of a name whose members are later listed oldest first.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 
 from mplang import ir
 from mplang.engine.facts import FactTable
@@ -48,6 +49,14 @@ class Effects:
     @property
     def possible(self) -> bool:
         return self._direct or bool(self._watched)
+
+    @contextmanager
+    def recursion_of(self, name: str) -> Iterator[None]:
+        self.recursing.add(name)
+        try:
+            yield
+        finally:
+            self.recursing.discard(name)
 
     def settle(self, name: str) -> None:
         """Every member of the name exists, so a reference to it has no more effects."""

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from mplang.engine.run import Run
 
 FAILURES = Fault, KeyError, TypeError
-_MOST_PARTS = 60  # Python's own parser has a limit on nesting
+_MOST_PARTS = 90  # Python's own parser has a limit on nesting
 _COMPARISONS = {"=": "==", "<>": "!=", "<": "<", "<=": "<=", ">": ">", ">=": ">="}
 
 
@@ -57,9 +57,7 @@ class _Writer:
 
     def _written(self, node: ir.Expr) -> tuple[str, str]:
         """The source, and n, b or v for what it is known to give."""
-        self._parts += 1
-        if self._parts > _MOST_PARTS:
-            raise _NoShortcut
+        self._count_part()
         match node:
             case ir.Literal(value):
                 return self._named(value), "n" if isinstance(value, float) else "v"
@@ -74,14 +72,26 @@ class _Writer:
             case ir.Connective(connective, operands):
                 word = " or " if connective == "or" else " and "
                 return f"({word.join(self.converted(part, 'b') for part in operands)})", "b"
-            case ir.Add(terms, subtracted):
-                signed = (
-                    f" {'+-'[minus]} {self.converted(term, 'n')}" for term, minus in zip(terms, subtracted, strict=True)
-                )
-                return f"{self._named(finite)}(0.0{''.join(signed)})", "n"
+            case ir.Add() | ir.Call("multiply"):
+                return f"{self._named(finite)}({self._unchecked(node)})", "n"
             case ir.Call(name, (left, right)) if name in _COMPARISONS:
                 return f"({self.converted(left, 'v')} {_COMPARISONS[name]} {self.converted(right, 'v')})", "b"
             case ir.Call(name, arguments) if not (operator := OPERATORS[name]).draws:
                 parts = (self.converted(part, operator.kind(place)) for place, part in enumerate(arguments))
                 return f"{self._named(operator.scalar)}({', '.join(parts)})", "v"
         raise _NoShortcut
+
+    def _unchecked(self, node: ir.Expr) -> str:
+        """An overflow shows in the result of sums and products, so they are checked only once."""
+        self._count_part()
+        if isinstance(node, ir.Add):
+            signed = zip(node.terms, node.subtracted, strict=True)
+            return f"(0.0{''.join('+-'[minus] + self._unchecked(term) for term, minus in signed)})"
+        if isinstance(node, ir.Call) and node.operator == "multiply":
+            return f"({' * '.join(map(self._unchecked, node.arguments))})"
+        return self.converted(node, "n")
+
+    def _count_part(self) -> None:
+        self._parts += 1
+        if self._parts > _MOST_PARTS:
+            raise _NoShortcut

@@ -7,6 +7,7 @@ import pytest
 
 from mplang.engine import domains, equations, evaluate, guides, planner
 from mplang.engine.effects import WITH_DOMAIN, Effects
+from mplang.engine.stores import layers
 from mplang.engine.totality import Totality
 from tests.support.glpk import agree
 from tests.support.random_mathprog import Generator
@@ -25,6 +26,7 @@ def planned_in_tiny_chunks(monkeypatch):
     monkeypatch.setattr(equations, "_LEAST_MEMBERS", 1)
     monkeypatch.setattr(guides, "_LEAST_SAVING", 0.1)
     monkeypatch.setattr(domains, "CHUNK", 7)
+    monkeypatch.setattr(layers, "WIDE", 2)
 
 
 def row_by_row(monkeypatch):

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property, partial
+from operator import itemgetter
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -75,7 +76,8 @@ class Parameter(Store[ir.ParameterDeclaration]):
         if self._unstored:
             made, self._unstored = self._unstored, {}
             encode = self.run.symbols.encode
-            keys = self.space.keys([encode(column) for column in zip(*made, strict=True)])
+            columns = (list(map(itemgetter(place), made)) for place in range(len(self.space.dummies)))
+            keys = self.space.keys(list(map(encode, columns)))
             values = np.array(list(made.values())) if self.declaration.numeric else encode(list(made.values()))
             found, was_mirrored = self.index.find(keys), self._mirrored == self.count
             self._values.values[found[found >= 0]] = values[found >= 0]
@@ -213,11 +215,11 @@ class Parameter(Store[ir.ParameterDeclaration]):
             self._indices_inside(key)
             if not self.is_recursive:
                 with self.run.stream.taped(None):
-                    self._make_one(span, key)
+                    self._maker(span)(key)
             elif self.name in self.run.effects.recursing:
                 raise Unready(self.name, [key], span)
             else:
-                resolve(self.run, self.name, [key], partial(self._make_one, span))
+                resolve(self.run, self.name, [key], self._maker(span))
         return self.mirror[key]
 
     def _indices_inside(self, key: Key) -> dict[str, Scalar]:
@@ -239,19 +241,27 @@ class Parameter(Store[ir.ParameterDeclaration]):
         self.mirror.update(zip(keys, decode(self._values.values[self._mirrored :]), strict=True))
         self._mirrored, self._slow_lookups = self.index.size, 0
 
-    def _make_one(self, span: Span, key: Key) -> None:
-        if self._mirrored < self.index.size:
-            self._update_mirror()
-        if key in self.mirror:
-            return
-        if self._formula is None:
-            raise self._no_value(key).at(span)
-        indices, compiled = dict(zip(self.space.dummies, key, strict=True)), self.run.rowwise.compiled
-        value = compiled(self._formula, "n" if self.declaration.numeric else "v")(indices)
-        self._check_one(key, value, indices)
-        self.mirror[key] = value
-        if not self._has_constant_default:
-            self._unstored[key] = value
+    def _maker(self, span: Span) -> Callable[[Key], None]:
+        mirror, index, dummies, is_kept = self.mirror, self.index, self.space.dummies, not self._has_constant_default
+        kind = "n" if self.declaration.numeric else "v"
+        formula = self.run.rowwise.compiled(self._formula, kind) if self._formula else None
+
+        def make(key: Key) -> None:
+            if self._mirrored < index.size:
+                self._update_mirror()
+            if key in mirror:
+                return
+            if formula is None:
+                raise self._no_value(key).at(span)
+            indices = dict(zip(dummies, key))  # noqa: B905  # the check would take a tenth of the time
+            value = formula(indices)
+            if self._tests:
+                self._check_one(key, value, indices)
+            mirror[key] = value
+            if is_kept:
+                self._unstored[key] = value
+
+        return make
 
 
 def _test(restriction: ir.Restriction) -> ir.Expr:

@@ -12,6 +12,7 @@ from mplang.core.symbols import Scalar, member_text
 
 if TYPE_CHECKING:
     from mplang.engine.run import Run
+    from mplang.engine.stores.store import Members
 
 Key: TypeAlias = tuple[Scalar, ...]
 
@@ -21,38 +22,48 @@ _STEPS_FOR_WAITING = 10
 class Unready(Exception):
     """The member being worked out needs these others first."""
 
-    def __init__(self, name: str, keys: Sequence[Key], span: Span) -> None:
-        self.name, self.keys, self.span = name, keys, span
+    def __init__(self, name: str, needed: list[Key] | Members, span: Span) -> None:
+        self.name, self.needed, self.span = name, needed, span
 
 
 def resolve(run: Run, name: str, keys: Sequence[Key], make: Callable[[Key], None]) -> None:
     """Call `make`, which does nothing for a member that exists, until all the keys have members."""
     run.note_row_by_row()
-    run.effects.recursing.add(name)
     draws = run.effects.draws(run.stores[name].declaration)
-    waiting = list(reversed(keys))
-    begun: dict[Key, list[int]] = {}  # with the random numbers that each has drawn so far
-    try:
-        while waiting:
-            key = waiting[-1]
+    with run.effects.recursion_of(name):
+        for key in keys:
             try:
-                tape = begun.setdefault(key, [])
-                if draws:
-                    with run.stream.taped(tape):
-                        make(key)
-                else:
+                if not draws:  # most members come after those that they need
                     make(key)
+                    continue
             except Unready as unready:
                 if unready.name != name:
                     raise
-                if cycle := [needed for needed in unready.keys if needed in begun]:
-                    message = f"{member_text(name, cycle[0])} is defined in terms of itself"
-                    raise Fault("cyclic-definition", message, unready.span) from None
-                if len(begun) * _STEPS_FOR_WAITING > limits.current().steps:
-                    message = f"{name} has not come to a member with a value after going back {len(begun):,} times"
-                    raise limits.exceeded("steps", message, unready.span) from None
-                waiting += reversed(unready.keys)
+            _with_all_it_needs(run, name, key, make, draws)
+
+
+def _with_all_it_needs(run: Run, name: str, key: Key, make: Callable[[Key], None], draws: bool) -> None:
+    waiting = [key]
+    begun: dict[Key, list[int]] = {}  # with the random numbers that each has drawn so far
+    while waiting:
+        key = waiting[-1]
+        try:
+            tape = begun.setdefault(key, [])
+            if draws:
+                with run.stream.taped(tape):
+                    make(key)
             else:
-                del begun[waiting.pop()]
-    finally:
-        run.effects.recursing.discard(name)
+                make(key)
+        except Unready as unready:
+            if unready.name != name:
+                raise
+            needed = unready.needed if isinstance(unready.needed, list) else unready.needed.all_keys()
+            if cycle := [other for other in needed if other in begun]:
+                message = f"{member_text(name, cycle[0])} is defined in terms of itself"
+                raise Fault("cyclic-definition", message, unready.span) from None
+            if len(begun) * _STEPS_FOR_WAITING > limits.current().steps:
+                message = f"{name} has not come to a member with a value after going back {len(begun):,} times"
+                raise limits.exceeded("steps", message, unready.span) from None
+            waiting += reversed(needed)
+        else:
+            del begun[waiting.pop()]

@@ -22,6 +22,7 @@ from mplang.engine.evaluate import Value, codes, logic, set_value
 from mplang.engine.frame import Caller, Frame
 from mplang.engine.scalars import connect
 from mplang.engine.setvalues import Listed, SetTable
+from mplang.engine.stores.layers import layer_place, make_in_layers
 from mplang.engine.stores.recursion import Key, Unready, resolve
 from mplang.engine.stores.spaces import Grid, Space, space_of
 
@@ -46,6 +47,9 @@ class Members:
 
     def key(self, member: int) -> Key:
         return self.run.symbols.key(self.space.subscripts([key[member : member + 1] for key in self.keys]), 0)
+
+    def all_keys(self) -> list[Key]:
+        return list(zip(*map(self.run.symbols.decode, self.space.subscripts(self.keys)), strict=True)) or [()]
 
     def fault(self, kind: str, message: str, member: int, *notes: str) -> Fault:
         """A fault at the reference."""
@@ -247,10 +251,7 @@ class Store(ABC, Generic[_Declaration]):
 
     def _make(self, members: Members) -> None:
         if self.is_recursive:
-            keys = list(zip(*map(self.run.symbols.decode, self.space.subscripts(members.keys)), strict=True)) or [()]
-            if self.name in self.run.effects.recursing:
-                raise Unready(self.name, keys, members.caller.span)
-            resolve(self.run, self.name, keys, partial(self._make_one, members.caller.span))
+            self._make_recursive(members)
             return
         with self.run.stream.taped(None):
             if not self.run.effects.interleave(self._definition()):
@@ -261,10 +262,30 @@ class Store(ABC, Generic[_Declaration]):
                 caller = members.caller._replace(rows=members.caller.rows[rows])
                 self._define(Members(self, [key[rows] for key in members.keys], caller))
 
-    def _make_one(self, span: Span, key: Key) -> None:
-        keys = self.space.keys([self.run.symbols.encode([value]) for value in key])
-        if self.index.find(keys)[0] < 0:
-            self._define(self._members(keys, Frame(self.run), np.zeros(1, np.int64), span))
+    def _make_recursive(self, members: Members) -> None:
+        span = members.caller.span
+        if self.name in self.run.effects.recursing:
+            raise Unready(self.name, members, span)
+        if self._layer_place is not None:
+            with self.run.effects.recursion_of(self.name):
+                make_in_layers(self, self._layer_place, members.keys[0], span)
+            if self.index.find(members.keys).min() >= 0:
+                return
+        resolve(self.run, self.name, members.all_keys(), self._maker(span))
+
+    @cached_property
+    def _layer_place(self) -> int | None:
+        return layer_place(self)
+
+    def _maker(self, span: Span) -> Callable[[Key], None]:
+        """Makes a member, unless it exists."""
+        encode = self.run.symbols.encode
+        return lambda key: self.define_missing(self.space.keys([encode([value]) for value in key]), span)
+
+    def define_missing(self, keys: Columns, span: Span) -> None:
+        self.prepare()
+        if len(rows := np.flatnonzero(self.index.find(keys) < 0)):
+            self._define(self._members([key.take(rows) for key in keys], Frame(self.run), np.zeros_like(rows), span))
 
     def _add(self, keys: Columns, count: int) -> None:
         self._require_room(self.count + count)

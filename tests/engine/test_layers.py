@@ -1,0 +1,55 @@
+"""Recursive names whose layers are wide, beside GLPK."""
+
+import pytest
+
+import mplang
+from mplang.engine.stores import store
+from tests.support.glpk import agree
+
+START = "set N := 1..40; param w{i in N, j in N} := if i = j then 0 else 1 + (i * 7919 + j * 104729) mod 97;"
+IN_LAYERS = {
+    "shortest paths": """param d{k in 0..12, i in N, j in N} :=
+        if k = 0 then w[i,j] else min(d[k-1,i,j], d[k-1,i,k] + d[k-1,k,j]);
+        printf{i in N, j in N} "%g ", d[12,i,j];""",
+    "one member, backwards": """param f{t in 1..21, s in 0..90} :=
+        if t = 21 then 0 else max{a in 0..3: a * (1 + t mod 4) <= s} (sqrt(a) * t + f[t+1, s - a * (1 + t mod 4)]);
+        printf "%.15g", f[1,90];""",
+    "layers last, with data": """param p{i in N, t in 0..9} default if t < 2 then i else p[i,t-1] + p[41-i,t-2];
+        printf{i in N, t in 0..9} "%g ", p[i,t]; data; param p := 3 4 100, 5 0 -7;""",
+    "sets": """set R{k in 0..4, i in N} := if k = 0 then {i} else R[k-1,i] union R[k-1, 1 + (3 * i) mod 40];
+        printf{i in N, j in R[4,i]} "%g ", j;""",
+    "what is not needed may fail": """param q{k in 0..5, i in 0..40} := if k = 0 then 1 / i else 2 * q[k-1,i];
+        printf{i in N} "%.15g ", q[5,i];""",
+}
+OTHERS = {
+    "within a layer": """param c{k in 1..3, i in N} := if i = 1 then k else c[k + 0, i - 1] + w[k,i];
+        printf{k in 1..3, i in N} "%g ", c[k,i];""",
+    "to and fro": """param z{k in 0..1, i in N} := if i = 1 then k else z[1 - k, i - 1] * 2 + k;
+        printf{i in N} "%g ", z[1,i];""",
+    "a search": """param r{k in 0..3, i in N} := if k = 0 then (if i = 7 then 1) else
+        (if exists{j in N: w[j,i] < 9} r[k-1,j] then 1); printf{i in N} "%g", r[3,i];""",
+}
+
+
+@pytest.mark.parametrize("name", IN_LAYERS)
+def test_no_member_is_made_singly(name, monkeypatch):
+    monkeypatch.delattr(store, "resolve")
+    assert agree(START + IN_LAYERS[name])
+
+
+@pytest.mark.parametrize("name", OTHERS)
+def test_layers_that_cannot_be_kept_apart(name):
+    assert agree(START + OTHERS[name])
+
+
+@pytest.mark.parametrize(
+    ("formula", "message"),
+    [
+        ("p[1 + k mod 50, i]", r"p\[\d+, 1\] is defined in terms of itself"),
+        ("p[k - 1, i]", r"p\[0, 1\] is outside the domain"),
+        ("if k = 1 then 1 / (i - 33) else p[k - 1, i]", "(?s)division by zero.*k = 1, i = 33"),
+    ],
+)
+def test_faults(formula, message):
+    with pytest.raises(mplang.ModelError, match=message):
+        mplang.translate(f"{START} param p{{k in 1..50, i in N}} := {formula}; check{{i in N}} p[50,i] < 9;")
