@@ -1,7 +1,9 @@
 """The command's entry point."""
 
+import atexit
 import gc
 import os
+import sys
 
 
 def run() -> int:
@@ -18,9 +20,18 @@ def run() -> int:
     gc.freeze()
     gc.set_threshold(100_000, 20, 20)
     gc.enable()
-    status = main()
-    gc.freeze()  # or Python would look for garbage once more, on its way out
-    return status
+    statuses = list[int]()
+    atexit.register(_leave_at_once, statuses)  # now, so that it comes after what a solver or backend registers
+    statuses.append(main())
+    return statuses[0]
+
+
+def _leave_at_once(statuses: list[int]) -> None:
+    """After a success, there is no need for Python to take its objects apart one by one."""
+    if statuses == [0]:
+        sys.stdout.flush()
+        sys.stderr.flush()
+        os._exit(0)
 
 
 def _keep_freed_memory() -> None:

@@ -6,13 +6,12 @@ from operator import itemgetter
 
 import numpy as np
 
-from mplang.backends.names import cleaned
+from mplang.backends.names import cleaned, unescaped
 from mplang.core.arrays import Ints
 from mplang.core.fields import number_in
 from mplang.core.keys import KeyIndex
 from mplang.core.symbols import Scalar, Symbols
 from mplang.model.parts import Block
-from mplang.readers.draft import unescaped
 
 
 class ListedNames:

@@ -1,7 +1,6 @@
 """The size of a problem, in all and by statement."""
 
 from collections.abc import Iterator
-from html import escape
 from typing import NamedTuple
 
 import numpy as np
@@ -78,6 +77,8 @@ def cells(part: Part) -> list[str]:
 
 
 def html_table(caption: str, headings: tuple[str, ...], rows: list[list[str]]) -> str:
+    from html import escape
+
     def line(tag: str, texts: tuple[str, ...] | list[str]) -> str:
         return "<tr>" + "".join(f"<{tag}>{escape(text)}</{tag}>" for text in texts) + "</tr>"
 

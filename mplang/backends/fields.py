@@ -7,6 +7,7 @@ import numpy as np
 from mplang.core.arrays import Array, Ints, common_size
 
 _NOTHING = np.zeros(1, "S1")
+_NARROW, _FOLD = 32, 64
 _WIDE = 90  # numpy copies long runs faster than `translate` does, and releases the lock
 
 
@@ -46,6 +47,7 @@ def _records(fields: Sequence[Array | bytes]) -> tuple[bytearray, int]:
         elif len(field) == 1 or (len(field) and not field.strides[0]):
             template += field[0]
         else:
+            field = _narrowed(field) if field.itemsize > _NARROW else field
             varying.append((len(template), field))
             template += bytes(field.itemsize)
     template = template or bytearray(1)
@@ -53,6 +55,16 @@ def _records(fields: Sequence[Array | bytes]) -> tuple[bytearray, int]:
     for offset, field in varying if size else ():
         np.ndarray(size, field.dtype, records, offset, (len(template),))[:] = field
     return records, len(template)
+
+
+def _narrowed(field: Array) -> Array:
+    """A view without the padding that all its texts have at their ends."""
+    width, whole = field.itemsize, len(field) - len(field) % _FOLD
+    if not whole or not field.flags.c_contiguous:
+        return field
+    folded = field[:whole].view(np.uint8).reshape(-1, _FOLD * width).max(axis=0)  # long rows reduce much faster
+    used = np.append(folded, field[whole:].view(np.uint8)).reshape(-1, width).any(axis=0)
+    return np.ndarray(len(field), f"S{np.flatnonzero(used).max(initial=0) + 1}", field, 0, (width,))
 
 
 def choose(options: Sequence[bytes], choices: Array) -> Array:

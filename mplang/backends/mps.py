@@ -12,7 +12,7 @@ from mplang.backends.listed_names import IN_MPS
 from mplang.backends.names import cleaned, column_names, row_names, special_set_names
 from mplang.backends.portable import portable
 from mplang.backends.targets import ANY, Target
-from mplang.backends.text import choose, chunks, in_parallel, lines, only, side_by_side, spelled
+from mplang.backends.text import LINES_AT_A_TIME, begun, choose, chunks, in_parallel, lines, only, side_by_side, spelled
 from mplang.core.arrays import Array, Bools, Floats, ragged_chunks
 from mplang.core.diagnostics import Fault
 from mplang.model.minimize import minimize
@@ -25,11 +25,14 @@ _BOUND_KINDS = b"FX FR BV MI LO UP PL SC SI".split()
 
 
 class Layout:
-    """How the fields of a line are spelled and set apart."""
+    """The names and entries of a file, and how the fields of a line are spelled and set apart."""
 
     gap, indent = b" ", b" "  # between fields, and in place of a first field
 
     def __init__(self, problem: Problem) -> None:
+        self.entries = by_column(problem)
+        if len(problem.values) > 8 * LINES_AT_A_TIME:  # they are sorted while the names are made
+            self.entries = begun(self.entries)
         self.rows, self.columns = row_names(problem, IN_MPS), column_names(problem, IN_MPS)
         self.sets = special_set_names(problem, IN_MPS)
 
@@ -131,7 +134,7 @@ def _entries(problem: Problem, layout: Layout) -> Iterator[bytes]:
         names = layout.columns.take(columns), gap, layout.rows.take(rows)
         return lines(marker, layout.indent, *names, gap, layout.numbers(values), b"\n")
 
-    yield from in_parallel(text_of, by_column(problem))
+    yield from in_parallel(text_of, layout.entries)
     if problem.integer[-1]:
         yield markers[0]
 

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Sequence
 from functools import cache, reduce
+from urllib.parse import unquote
 
 import numpy as np
 
@@ -16,6 +17,7 @@ from mplang.model.parts import Block
 from mplang.model.problem import Problem
 
 _LONGEST = 100
+_USES_OF_A_PAIR = 4  # for which it pays to join the texts of two subscripts beforehand
 _UNSAFE = re.compile(r"[^A-Za-z0-9_.\0-]")
 
 
@@ -35,6 +37,11 @@ def special_set_names(problem: Problem, spelling: Spelling = EVERYWHERE) -> Arra
 def cleaned(text: str) -> str:
     """A hyphen becomes ~, and any other character but letters, digits, _ and . becomes %XX for each byte."""
     return _UNSAFE.sub(_escaped, text).replace("-", "~")
+
+
+def unescaped(name: str) -> str:
+    """What `cleaned` would spell as this name."""
+    return unquote(name.replace("~", "-"), errors="replace")
 
 
 def _escaped(match: re.Match[str]) -> str:
@@ -78,16 +85,20 @@ def _stem(block: Block, taken: dict[str, int]) -> bytes:
     return (stem if taken[stem] == 1 else f"{stem}#{taken[stem]}").encode()
 
 
-def _pieces(stem: bytes, block: Block, member_names: Callable[[bytes], Array]) -> list[tuple[Array, Ints | None]]:
-    """For each subscript, its distinct texts and which one each member has."""
+def _pieces(stem: bytes, block: Block, member_names: Callable[[bytes], Array]) -> Sequence[tuple[Array, Ints | None]]:
+    """For each subscript, or run of them, the texts and which one each member has."""
     if not block.keys:
         return [(np.array([stem]), None)]
-    pieces: list[tuple[Array, Ints | None]] = []
+    pieces: list[tuple[Array, Ints]] = []
     for place, key in enumerate(block.keys):
         distinct = KeyIndex([key])
         members = member_names(key.take(distinct.first).astype(np.int64, copy=False).tobytes())
         texts = np.strings.add(b"," if place else stem + b"(", members)
-        pieces.append((trimmed(np.strings.add(texts, b")") if place == len(block.keys) - 1 else texts), distinct.ids))
+        texts, ids = trimmed(np.strings.add(texts, b")") if place == len(block.keys) - 1 else texts), distinct.ids
+        if pieces and len(pieces[-1][0]) * len(texts) * _USES_OF_A_PAIR <= block.size:
+            starts, earlier = pieces.pop()
+            texts, ids = np.strings.add(starts[:, None], texts).ravel(), earlier * len(texts) + ids
+        pieces.append((texts, ids))
     return pieces
 
 

@@ -15,7 +15,7 @@ from mplang.core.keys import KeyIndex
 from mplang.core.symbols import Symbols, code_numbers, is_string
 
 __all__ = ["choose", "chunks", "compact", "csv_text", "lines", "member_cells", "only", "side_by_side"]
-__all__ += ["LINES_AT_A_TIME", "in_parallel", "spelled", "trimmed", "whole"]
+__all__ += ["LINES_AT_A_TIME", "begun", "in_parallel", "spelled", "trimmed", "whole"]
 
 LINES_AT_A_TIME = 1 << 15
 _THREADS = 2
@@ -41,6 +41,21 @@ def in_parallel(text_of: Callable[[_Part], bytes], parts: Iterable[_Part]) -> It
             if len(ahead) > _THREADS:
                 yield ahead.popleft().result()
         yield from (each.result() for each in ahead)
+
+
+def begun(parts: Iterator[_Part]) -> Iterator[_Part]:
+    """The same parts. Another thread starts on the first at once."""
+    from concurrent.futures import ThreadPoolExecutor
+
+    pool = ThreadPoolExecutor(1)
+    first = pool.submit(copy_context().run, lambda: list(islice(parts, 1)))
+    pool.shutdown(wait=False)
+
+    def all_parts() -> Iterator[_Part]:
+        yield from first.result()
+        yield from parts
+
+    return all_parts()
 
 
 def trimmed(field: Array) -> Array:

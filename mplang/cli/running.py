@@ -1,6 +1,5 @@
 """What the commands share: the arguments that name a model, and running it."""
 
-import gc
 import sys
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Iterable, Iterator
@@ -95,8 +94,7 @@ def model_of(arguments: Namespace, output: TextIO, profile: Profile) -> Model:
         model = translated(job, {})
     # A command asks for no sets or parameters, so their memory is free for writing.
     model._job = None
-    del job
-    gc.collect()
+    job.session.run.release()
     profile.stage("assemble")
     tell(model.diagnostics)
     return model

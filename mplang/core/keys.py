@@ -26,10 +26,12 @@ class _Numbering:
             self._sorted, cells = np.unique(column, return_inverse=True)
             room = len(self._sorted)
         rows = np.arange(size, dtype=np.int32 if size < 2**31 else np.int64)
-        self._table: Ints = np.full(room, size, rows.dtype)
-        np.minimum.at(self._table, cells, rows)
-        self.first = np.flatnonzero(self._table.take(cells) == rows)
-        self._table.fill(-1)
+        self._table: Ints = np.full(room, -1, rows.dtype)
+        self._table[cells[::-1]] = rows[::-1]  # the last one to be assigned stays
+        if 4 * room < size:
+            self.first: Ints = np.sort(self._table[self._table != -1]).astype(np.int64)
+        else:
+            self.first = np.flatnonzero(self._table.take(cells) == rows)
         self._table[cells.take(self.first)] = rows[: len(self.first)]
         self.ids: Ints = self._table.take(cells)
 

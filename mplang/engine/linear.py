@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +12,7 @@ from mplang.core.arrays import Floats, Ints, gather, joined, spread, stable_orde
 from mplang.engine.exact import added, snapped
 from mplang.engine.matrix import Entries
 
+_FEW_PARTS = 8
 ONE = np.ones(1)
 ZERO = np.zeros(1)
 
@@ -50,6 +52,24 @@ class Linear:
         return [part._replace(rows=rows if part.rows is None else rows.take(part.rows)) for part in self.parts]
 
     def merged(self, exact: bool = False) -> Entries:
+        if not (entries := self._interleaved()):
+            return self._sorted(exact)
+        return entries._replace(coefficients=snapped(entries.coefficients)) if exact else entries
+
+    def _interleaved(self) -> Entries | None:
+        """Where each row has a term of each part, and the parts have the same order in all, nothing needs sorting."""
+        if not 0 < len(self.parts) <= _FEW_PARTS or any(part.rows is not None for part in self.parts):
+            return None
+        parts = sorted(self.parts, key=lambda part: part.columns[0])
+        if not all((first.columns < second.columns).all() for first, second in pairwise(parts)):
+            return None
+        shape = len(parts[0].columns), len(parts)
+        rows, columns, coefficients = np.empty(shape, np.int64), np.empty(shape, np.int32), np.empty(shape)
+        for place, part in enumerate(parts):
+            rows[:, place], columns[:, place], coefficients[:, place] = np.arange(shape[0]), *part[1:]
+        return Entries(rows.ravel(), columns.ravel(), coefficients.ravel())
+
+    def _sorted(self, exact: bool) -> Entries:
         rows = joined([np.arange(len(part.columns)) if part.rows is None else part.rows for part in self.parts])
         columns = joined([part.columns for part in self.parts], np.int32)
         coefficients = joined([spread(part.coefficients, len(part.columns)) for part in self.parts], np.float64)
@@ -57,7 +77,7 @@ class Linear:
             coefficients = snapped(coefficients)
         if len(rows) < 2:
             return Entries(rows, columns, coefficients)
-        keys = rows * (int(columns.max()) + 1) + columns
+        keys = rows * (int(columns.max()) + 1) + columns if rows.any() else columns
         if (keys[1:] > keys[:-1]).all():
             return Entries(rows, columns, coefficients)
         order = stable_order(keys)

@@ -169,7 +169,10 @@ class Matrix:
 def plain_bounds(values: Floats) -> Floats:
     """In place. Languages without an infinity spell it as the largest double."""
     for some in (values[part] for part in slices_of(len(values))):
-        some[:] = np.where(np.abs(some) >= 1e308, np.copysign(np.inf, some), some + 0.0)
+        some += 0.0
+        sizes = np.abs(some)
+        if (is_largest := (sizes >= 1e308) & (sizes != np.inf)).any():
+            some[is_largest] *= np.inf
     return values
 
 

@@ -87,6 +87,11 @@ class Run:
         self._variables = frozenset(declaration.name for declaration in variables)
         self.matrix, self.rows = Matrix(), {}
 
+    def release(self) -> None:
+        """Free the arrays now, rather than when Python next looks for cycles. Nothing can be evaluated after this."""
+        for part in *self.stores.values(), self.matrix, self.rowwise, self:
+            vars(part).clear()
+
     def changed(self, name: str) -> None:
         """Forget what was worked out from the old members of a name."""
         if self.constants or self.lookups:

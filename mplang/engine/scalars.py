@@ -29,7 +29,6 @@ from mplang.engine.evaluate import (
 )
 from mplang.engine.exact import LARGE, are_close, are_integers, beyond_doubles, snapped
 from mplang.engine.frame import Caller, Frame
-from mplang.engine.large_integers import with_large_integers
 from mplang.engine.linear import Linear
 from mplang.engine.long_sums import LEAST_TERMS
 from mplang.engine.operators import OPERATORS, Operator, as_text
@@ -128,7 +127,7 @@ def _add(node: ir.Add, frame: Frame) -> Value:
     if has_variables:
         return total
     if conventions.exact and (large := beyond_doubles([form.constant for form in forms])) is not None:
-        return with_large_integers(node, total.constant, large & (np.abs(total.constant) < LARGE), frame)
+        return _with_large_integers(node, total.constant, large & (np.abs(total.constant) < LARGE), frame)
     return total.constant
 
 
@@ -212,10 +211,16 @@ def _comparable(node: ir.Call, left: Array, right: Array, frame: Frame) -> list[
 
 def _made_exact(node: ir.Call, result: Array, arguments: list[Array], frame: Frame) -> Array:
     if node.operator in ("remainder", "exact_quotient") and (large := beyond_doubles(arguments)) is not None:
-        return with_large_integers(node, result, large, frame)
+        return _with_large_integers(node, result, large, frame)
     if node.operator == "divide" and all(map(are_integers, arguments)) and beyond_doubles(arguments) is None:
         return result  # it is the nearest double already
     return snapped(result) if node.operator in ("multiply", "divide", "integer_power") else result
+
+
+def _with_large_integers(node: ir.Expr, rough: Array, doubtful: Bools, frame: Frame) -> Array:
+    from mplang.engine.large_integers import with_large_integers  # few runs need it, and fractions is slow to import
+
+    return with_large_integers(node, rough, doubtful, frame)
 
 
 def _linear_call(node: ir.Call, values: list[Value], frame: Frame) -> Linear:

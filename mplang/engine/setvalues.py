@@ -170,6 +170,11 @@ class Progression(SetValue):
     def sample(self) -> tuple[bool, ...] | None:
         return (False,) if self.count.any() else None
 
+    @property
+    def is_one_table(self) -> bool:
+        """A loop over a table finds the members of what is declared on it without a look-up."""
+        return "listed" in vars(self) and self.listed.table.is_single
+
     def member(self, rows: Ints, ranks: Ints) -> Ints:
         return number_codes(gather(self.start, rows) + ranks * gather(self.step, rows))
 

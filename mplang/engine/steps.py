@@ -77,7 +77,7 @@ def _members(
     if not dummies:
         if (kept := frame.where(value.contains(list(fixed.values())))).size:
             yield kept
-    elif isinstance(value, Progression) and not guides:
+    elif isinstance(value, Progression) and not guides and not value.is_one_table:
         among = _tuples_in_all(value.count, pattern, frame)
         for rows, ranks in ragged_chunks(spread(value.count, frame.size), limit):
             chunk = frame.bind(dummies, [value.member(rows, ranks)], rows)

@@ -1,11 +1,11 @@
 """What a reader has found, from which the problem is made. Row -1 is the objective."""
 
 from typing import NamedTuple
-from urllib.parse import unquote
 
 import numpy as np
 from attrs import define, evolve
 
+from mplang.backends.names import unescaped
 from mplang.core.arrays import Array, Bools, Floats, Ints, lexical_order, offsets_of
 from mplang.core.symbols import STRINGS, Symbols
 from mplang.core.texts import TextIndex, decoded
@@ -50,11 +50,6 @@ def merged(terms: Terms) -> tuple[Terms, Ints]:
 
 def numbered_names(stem: str, numbers: Ints) -> Array:
     return np.strings.add(stem.encode(), numbers.astype(f"S{len(str(numbers.max(initial=0)))}"))
-
-
-def unescaped(name: str) -> str:
-    """What the writers would spell as this name."""
-    return unquote(name.replace("~", "-"), errors="replace")
 
 
 @define(kw_only=True)

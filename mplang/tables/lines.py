@@ -36,7 +36,7 @@ class Lines:
             marks = np.append(self._fields.places_of(comments), len(characters))
             ends = np.minimum(ends, marks[marks.searchsorted(starts)])
         self._starts, self._ends = _split(characters, starts, ends)
-        counts = np.bincount(starts.searchsorted(self._starts, "right") - 1, minlength=len(starts))
+        counts = np.diff(self._starts.searchsorted(starts), append=len(self._starts))
         filled = np.flatnonzero(counts)
         self._lines = Places(source, starts[filled], ends[filled])
         self._first, self._counts = offsets_of(counts)[filled], counts[filled]

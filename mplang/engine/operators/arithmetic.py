@@ -1,7 +1,6 @@
 """Operators on numbers. Transcendental functions go through the C library: numpy's differ in the last bit."""
 
 import math
-from fractions import Fraction
 from functools import reduce
 
 import numpy as np
@@ -122,6 +121,8 @@ def remainder(x: float, y: float) -> float:
     """Is never negative. Of a/b and c/d in lowest terms it is (a*d) mod (c*b), as in the language that has it."""
     if y == 0:
         raise Fault("modulo-by-zero", "the remainder of a division by zero is not defined")
+    from fractions import Fraction
+
     first, second = (Fraction(value).limit_denominator(10**7) for value in (x, y))
     if (float(first), float(second)) != (x, y):
         raise Fault("inexact", f"{shown(x)} mod {shown(y)} depends on digits that are lost; use floor()")

@@ -4,12 +4,13 @@ import re
 
 import numpy as np
 
+from mplang.backends.names import unescaped
 from mplang.core.arrays import Array, Floats, Ints, offsets_of
 from mplang.core.texts import TextIndex
 from mplang.model.parts import Indicators
 from mplang.readers import Reading
 from mplang.readers.checks import checked_indicators, checked_sets, last_places, require_reachable
-from mplang.readers.draft import Draft, Terms, merged, numbered_names, unescaped
+from mplang.readers.draft import Draft, Terms, merged, numbered_names
 from mplang.readers.lp import declarations, rows
 from mplang.readers.lp.declarations import Limits
 from mplang.readers.lp.lexer import Stream, lex

@@ -4,6 +4,7 @@ import re
 
 import numpy as np
 
+from mplang.backends.names import unescaped
 from mplang.core.arrays import Array, Bools, Floats, Ints, owners_of, ranges
 from mplang.core.diagnostics import Fault
 from mplang.core.fields import character_class
@@ -11,7 +12,7 @@ from mplang.core.source import Span
 from mplang.core.texts import TextIndex
 from mplang.readers import Reading
 from mplang.readers.checks import last_places, repeats, require_reachable
-from mplang.readers.draft import Draft, Terms, merged, unescaped
+from mplang.readers.draft import Draft, Terms, merged
 from mplang.readers.mps import extensions
 from mplang.readers.mps.bounds import Bounds, in_first_set
 from mplang.readers.mps.names import Names
