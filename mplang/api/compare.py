@@ -1,13 +1,12 @@
 """Whether two inputs are the same problem."""
 
 from collections.abc import Mapping, Sequence
-from numbers import Real
 
-from mplang.api.inputs import Folders, Input, access_of, recipe_of
+from mplang.api.inputs import Folders, Input, access_of, recipe_of, tolerance_of
 from mplang.api.job import Job
 from mplang.api.model import Model
 from mplang.comparing import TOLERANCE, Comparison, compare_problems
-from mplang.core.diagnostics import ModelError, raising, usage_error
+from mplang.core.diagnostics import ModelError, raising
 from mplang.core.limits import exhaustion_at
 from mplang.core.symbols import Symbols
 from mplang.model.problem import Problem
@@ -41,9 +40,3 @@ def compare(
 def problem_of(job: Job) -> Problem:
     """The files that the model would write are not written."""
     return job.start({}, Symbols())
-
-
-def tolerance_of(tolerance: object) -> float:
-    if not isinstance(tolerance, Real) or not 0 <= float(tolerance) < 1:
-        raise usage_error(f"the tolerance must be a number of at least 0 and below 1, not {tolerance!r}")
-    return float(tolerance)

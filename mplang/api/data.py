@@ -12,6 +12,7 @@ import numpy as np
 
 from mplang.api.indexed import Indexed, IndexedSets, Members
 from mplang.core.arrays import Array, Columns, Ints, first_true, joined_columns
+from mplang.core.decoding import given_text
 from mplang.core.diagnostics import Fault, counted
 from mplang.core.fields import number_in
 from mplang.core.keys import KeyIndex
@@ -26,7 +27,10 @@ class Converter:
         self._name, self._value, self._symbols = name, value, symbols
 
     def __call__(self, shape: Shape) -> Content:
-        content = self._sets(shape) if shape.is_set else self._parameter(shape)
+        try:
+            content = self._sets(shape) if shape.is_set else self._parameter(shape)
+        except OverflowError:
+            raise self._fault("has an integer that is too large", "overflow") from None
         if len(content.values) and len(content.keys) != shape.subscripts:
             raise self._fault(f"has {counted(len(content.keys), 'subscript')}, where {shape.subscripts} would fit")
         if shape.arity and content.values.any() and len(content.tuples) != shape.arity:
@@ -63,14 +67,20 @@ class Converter:
         if kinds <= {int, float, bool}:
             return self._codes(np.array(values, np.float64))
         if kinds == {str}:
-            return self._symbols.string_codes(values)
+            return self._string_codes(values)
         if wrong := [kind for kind in kinds if not issubclass(kind, str | Real | Decimal | np.bool_ | None)]:
             raise self._fault(f"has a {wrong[0].__name__}, where a number or a string is needed", "wrong-type")
         textual, mixed = np.fromiter(map(str.__instancecheck__, values), bool), np.array(values, object)
         codes = np.empty(len(values), np.int64)
-        codes[textual] = self._symbols.string_codes(list(map(str, mixed[textual])))
+        codes[textual] = self._string_codes(list(map(str, mixed[textual])))
         codes[~textual] = self._codes(mixed[~textual].astype(np.float64))
         return codes
+
+    def _string_codes(self, texts: list[str]) -> Ints:
+        together = "\0".join(texts)
+        if texts and together.count("\0") >= len(texts):
+            raise self._fault("has a string with a null character", "wrong-type")
+        return self._symbols.string_codes(texts if together.isascii() else given_text(together).split("\0"))
 
     def _tuples(self, items: Any) -> list[Ints]:
         """Columns for single values or tuples."""
@@ -106,9 +116,8 @@ class Converter:
     def _recoded(self, codes: Ints, theirs: Symbols) -> Ints:
         textual, codes = is_string(codes), codes.copy()
         distinct, inverse = np.unique(codes[textual] - STRINGS, return_inverse=True)
-        codes[textual] = self._symbols.string_codes(list(map(theirs.strings.__getitem__, distinct.tolist()))).take(
-            inverse
-        )
+        texts = list(map(theirs.strings.__getitem__, distinct.tolist()))
+        codes[textual] = self._symbols.string_codes(texts).take(inverse)
         return codes
 
     def _sets(self, shape: Shape) -> Content:

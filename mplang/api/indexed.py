@@ -10,6 +10,7 @@ from typing import Any, overload
 import numpy as np
 
 from mplang.core.arrays import Array, Columns, Ints
+from mplang.core.decoding import given_text
 from mplang.core.diagnostics import usage_error
 from mplang.core.keys import KeyIndex
 from mplang.core.symbols import Symbols, are_small_integers, code_numbers, is_string, number_codes
@@ -42,7 +43,7 @@ def key_codes(key: Any, symbols: Symbols) -> list[Ints] | None:
     """None if no member can have this key."""
     columns = []
     for part in key if isinstance(key, tuple) else (key,):
-        code = symbols.known_code(part) if isinstance(part, str) else None
+        code = symbols.known_code(given_text(part)) if isinstance(part, str) else None
         if code is None and not isinstance(part, Real):
             return None
         columns.append(number_codes(np.array([part], float)) if code is None else np.array([code]))

@@ -1,17 +1,17 @@
 """Checks the arguments that say what to translate."""
 
-import math
 import os
+import sys
 from collections.abc import Mapping, Sequence
 from numbers import Integral, Real
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, cast
 
 from attrs import evolve
 
 from mplang.api.job import Recipe
 from mplang.core.access import Access, own_folders
-from mplang.core.decoding import is_text_encoding
+from mplang.core.decoding import given_text, is_text_encoding
 from mplang.core.diagnostics import ModelError, raising, suggestion, usage_error
 from mplang.core.files import read_source
 from mplang.core.limits import CEILINGS, NAMES, Limits, limited
@@ -24,6 +24,7 @@ from mplang.solving import SOLVERS, Settings
 Input: TypeAlias = str | os.PathLike[str]
 Folders: TypeAlias = str | os.PathLike[str] | Sequence[str | os.PathLike[str]]
 INPUT_DIALECTS = (*DIALECTS, *FORMATS)
+_LARGEST = sys.float_info.max
 
 
 def recipe_of(
@@ -59,7 +60,7 @@ def _limits(given: Mapping[str, float] | None) -> Limits:
         if name not in NAMES:
             raise usage_error(f"there is no limit {name}", f"the limits are {', '.join(NAMES)}")
         most = CEILINGS.get(name, 10**18)
-        if not isinstance(value, Real) or not 1 <= float(value) <= most or float(value) % 1:
+        if not _is_between(1, value, most) or value % 1:
             raise usage_error(f"the limit {name} must be a whole number from 1 to {most:,}, not {value!r}")
     return Limits(**{name: int(value) for name, value in (given or {}).items()})
 
@@ -74,9 +75,15 @@ def settings_of(solver: str | None, time_limit: float | None, gap: float) -> Set
     if solver is not None and solver not in SOLVERS:
         raise usage_error(f"there is no solver {solver}", f"the solvers are {' and '.join(SOLVERS)}")
     for what, value in ("time limit", 0 if time_limit is None else time_limit), ("gap", gap):
-        if not isinstance(value, Real) or not 0 <= float(value) < 1e20:
+        if not _is_between(0, value, 1e19):
             raise usage_error(f"the {what} must be a number of at least 0, not {value!r}")
     return Settings(solver, None if time_limit is None else float(time_limit), float(gap))
+
+
+def tolerance_of(tolerance: float) -> float:
+    if not _is_between(0, tolerance, 1) or tolerance == 1:
+        raise usage_error(f"the tolerance must be a number of at least 0 and below 1, not {tolerance!r}")
+    return float(tolerance)
 
 
 def _sources(source: Input | Sequence[Input], encoding: str | None) -> list[Source]:
@@ -86,8 +93,7 @@ def _sources(source: Input | Sequence[Input], encoding: str | None) -> list[Sour
     sources = []
     for place, part in enumerate(parts):
         if isinstance(part, str):
-            text = part.encode(errors="replace").decode()  # no lone surrogates
-            sources.append(Source(f"<text {place + 1}>" if len(parts) > 1 else "<text>", text))
+            sources.append(Source(f"<text {place + 1}>" if len(parts) > 1 else "<text>", given_text(part)))
         elif isinstance(part, os.PathLike):
             sources.append(read_source(Path(part), encoding))
         else:
@@ -107,14 +113,16 @@ def _dialect(name: str | None, sources: Sequence[Source]) -> str:
 
 
 def _defines(defines: Mapping[str, float | str] | None) -> dict[str, Scalar]:
-    values: dict[str, Scalar] = {}
+    if not isinstance(defines, Mapping | None):
+        raise usage_error("defines must be a mapping from names to values")
     for name, value in (defines or {}).items():
-        if not isinstance(name, str) or not (
-            isinstance(value, str) or (isinstance(value, Real) and math.isfinite(value))
-        ):
+        if not isinstance(name, str) or not (isinstance(value, str) or _is_between(-_LARGEST, value, _LARGEST)):
             raise usage_error(f"a define is a name with a finite number or a string, not {name!r}: {value!r}")
-        values[name] = value.encode(errors="replace").decode() if isinstance(value, str) else float(value)
-    return values
+    return {name: given_text(v) if isinstance(v, str) else float(v) for name, v in (defines or {}).items()}
+
+
+def _is_between(least: float, value: Any, most: float) -> bool:
+    return isinstance(value, Real) and bool(least <= cast(float, value) <= most)
 
 
 def _seed(seed: object) -> int | None:

@@ -69,6 +69,10 @@ class Job:
         progress: Callable[[Progress], None] | None = None,
         observe: Callable[[Timing], None] = lambda timing: None,
     ) -> None:
+        if output is not None and not hasattr(output, "write"):
+            raise usage_error(f"output must be a text stream, not {output!r}")
+        if progress is not None and not callable(progress):
+            raise usage_error(f"progress must be a function, not {progress!r}")
         self.recipe, self._progress, self._observe = recipe, progress, observe
         self.diagnostics: list[Diagnostic] = []
         self.settings = solving.Settings()

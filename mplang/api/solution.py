@@ -28,26 +28,20 @@ _Stage = tuple[str, str, float | None]
 class _Values(Indexed):
     """A member that no row uses is not listed, but can be asked for."""
 
-    model: Model
+    _model: Model
 
     def _missing(self, key: Any) -> Any:
         codes = key_codes(key, self._symbols)
-        value = self.model._idle_value(self._name, codes) if codes else None
+        value = self._model._idle_value(self._name, codes) if codes else None
         return super()._missing(key) if value is None else value
 
 
 class Solution:
     """`solution["x"]` gives the values of a variable. Where there is no solution, only `status` says anything."""
 
-    def __init__(
-        self,
-        model: Model,
-        outcome: Outcome,
-        diagnostics: Sequence[Diagnostic] | None = None,
-        stages: Sequence[_Stage] = (),
-    ) -> None:
+    def __init__(self, model: Model, outcome: Outcome, stages: Sequence[_Stage] = ()) -> None:
         self._model, self._outcome, self._stages = model, outcome, tuple(stages)
-        self._diagnostics = tuple(model.diagnostics if diagnostics is None else diagnostics)
+        self._diagnostics = model.diagnostics
 
     @property
     def model(self) -> Model:
@@ -102,7 +96,7 @@ class Solution:
             return model._idle_value(name, [])
         picked = model._variables.pick(name, values, _Values)
         if block.keys:
-            picked.model = model
+            picked._model = model
         return picked
 
     def activity(self, constraint: str) -> Any:
@@ -148,13 +142,15 @@ class Solution:
 
     def _nonzeros(self, limit: int) -> tuple[list[list[str]], int]:
         """The first few variables that are not zero, and how many there are."""
-        groups, values, lines, count = self._model._variables, self.values, list[list[str]](), 0
-        for name, (block, part) in groups.items() if values is not None else ():
-            members = np.flatnonzero(values[part]) if values is not None and not block.role else np.empty(0, int)
+        groups, lines, count = self._model._variables, list[list[str]](), 0
+        if (values := self.values) is None:
+            return lines, count
+        for name, (block, part) in groups.items():
+            members = np.empty(0, int) if block.role else np.flatnonzero(values[part])
             count += len(members)
             for member in members[: limit - len(lines)].tolist():
                 label = member_text(name, groups.symbols.key(block.keys, member))
-                lines.append([label, f"{self._present(values)[part][member]:.10g}"])
+                lines.append([label, f"{values[part][member]:.10g}"])
         return lines, count
 
     def _headline(self) -> str:

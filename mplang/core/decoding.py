@@ -96,6 +96,11 @@ def _strictly(content: bytes, name: str, encoding: str) -> str:
         raise Fault("bad-encoding", message, span, "--encoding or encoding= names the encoding of such files") from None
 
 
+def given_text(text: str) -> str:
+    """A Python string as it would be read from a file, which can hold no lone surrogate."""
+    return text if text.isascii() else _composed(text.encode(errors="replace").decode())
+
+
 def is_text_encoding(name: str) -> bool:
     """Python's codecs also include some that undo escapes or compression."""
     try:

@@ -18,7 +18,8 @@ WIDE_BLANKS = "\x85\xa0\u202f\u205f\u3000\ufeff" + "".join(map(chr, range(0x2000
 _FEW, _SHORT = 200, 32
 _FIRST_BYTES = np.array([(1 << 8 * count) - 1 for count in range(8)] + [-1])
 _POINT, _FRACTION = 4, 5  # the states of the automaton that come after a decimal point
-_NUMBER = re.compile(r"[+-]?(?:[0-9]++\.?[0-9]*+|\.[0-9]+)(?:[eE][+-]?[0-9]+)?")
+NUMBER = r"[+-]?(?:[0-9]++\.?[0-9]*+|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
+_NUMBER = re.compile(NUMBER)
 
 
 def _number_automaton() -> tuple[Array, Bools]:

@@ -8,7 +8,7 @@ from collections import deque
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TextIO
+from typing import BinaryIO, TextIO
 
 from mplang.core import limits
 from mplang.core.access import Access, resolved
@@ -51,7 +51,7 @@ def _content(stream: io.BufferedIOBase, path: Path) -> bytes:
     return stream.read()
 
 
-def _parts(stream: io.BufferedIOBase, path: Path) -> Iterator[bytes]:
+def _parts(stream: io.BufferedIOBase | BinaryIO, path: Path) -> Iterator[bytes]:
     left = limits.current().bytes
     while part := stream.read(1 << 20):
         if (left := left - len(part)) < 0:
@@ -65,7 +65,8 @@ def read_source(path: Path, encoding: str | None = None) -> Source:
 
 def read_standard_input(encoding: str | None) -> str:
     try:
-        return source_of(sys.stdin.buffer.read() if sys.stdin else b"", Path("<stdin>"), encoding).text
+        path = Path("<stdin>")
+        return source_of(b"".join(_parts(sys.stdin.buffer, path)) if sys.stdin else b"", path, encoding).text
     except (OSError, ValueError) as error:
         raise Fault("cannot-read", f"cannot read the standard input: {_reason(error)}") from error
 
@@ -105,6 +106,8 @@ def scratch_file(name: str, chunks: Iterable[bytes]) -> Iterator[Path]:
 def _write_together(contents: Mapping[Path, Iterable[bytes]]) -> None:
     """No file is replaced until all are whole."""
     scratches: dict[Path, Path] = {}
+    for path in contents:
+        _checked_path(str(path), "cannot-write")
     try:
         for path, chunks in contents.items():
             with _writing(path):
@@ -176,9 +179,9 @@ class ModelFiles:
         path = _checked_path(name)
         if self._pending and resolved(path) in self._pending:
             return path
-        places = [path, *(folder / path for folder in (beside and beside.parent, self._folder) if folder)]
-        places = [*places[1:], path] if beside_first else places
-        places += [Path(str(place).replace("\\", "/")) for place in places if "\\" in name]  # as Windows spells it
+        folders = [Path(), *(folder for folder in (beside and beside.parent, self._folder) if folder)]
+        folders = [*folders[1:], folders[0]] if beside_first else folders
+        places = [folder / spelling for spelling in _spellings(name) for folder in folders]
         # A place that may not be read is not looked at, so a model cannot learn what is there.
         permitted = list(filter(self.access.may_read, [*places, *(Path(f"{place}.gz") for place in places)]))
         missing = next((place for place in [path, *places] if place in permitted), path)
@@ -235,7 +238,7 @@ class ModelFiles:
             return
         if self._is_sandboxed:
             raise Fault("not-allowed", f"cannot write {name}: in a sandbox, a model writes no files")
-        path = resolved(_checked_path(name))
+        path = resolved(_checked_path(name, "cannot-write"))
         if path not in self._pending:
             if self.will_commit:
                 self._require_writable(path, name)
@@ -262,11 +265,21 @@ class ModelFiles:
         refuse_input(path, self.inputs)
 
 
-def _checked_path(name: str) -> Path:
+def _spellings(name: str) -> Iterable[str]:
+    """Windows has \\ between folders, and macOS stores an accent apart from its letter."""
+    names = [name, name.replace("\\", "/")]
+    if not name.isascii():
+        import unicodedata
+
+        names.append(unicodedata.normalize("NFD", names[1]))
+    return dict.fromkeys(names)
+
+
+def _checked_path(name: str, kind: str = "cannot-read") -> Path:
     try:
         is_name = bool(os.fsencode(name)) and "\0" not in name
     except UnicodeEncodeError:  # in the locale's encoding
         is_name = False
     if not is_name:
-        raise Fault("cannot-read", f"{name!r} is not the name of a file")
+        raise Fault(kind, f"{name!r} is not the name of a file")
     return Path(name)

@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from mplang.core.diagnostics import Diagnostic
 
 _NAMESPACE = "www.coliop.org"
-_LANGUAGES = {"mathprog": "MathProg", "osil": "OSiL", "": "mplang"}
+_TITLES = {"mathprog": "MathProg", "osil": "OSiL"}
 _ENDINGS = {"error": "with errors", "warning": "with warnings", "normal": "normal"}
 
 
@@ -19,6 +19,10 @@ class Origin(NamedTuple):
 
     dialect: str = ""
     file: str = ""
+
+
+def title_of(dialect: str) -> str:
+    return _TITLES.get(dialect, dialect.upper())
 
 
 def xml_text(text: str) -> str:
@@ -37,7 +41,7 @@ def report(diagnostics: Sequence[Diagnostic], origin: Origin) -> bytes:
     make = ElementMaker(namespace=_NAMESPACE, nsmap={None: _NAMESPACE})
     general = make.general(
         make.generalStatus(status),
-        make.mplName(_LANGUAGES.get(origin.dialect, origin.dialect.upper())),
+        make.mplName(title_of(origin.dialect) or "mplang"),
         make.instanceName(instance),
         make.message(f"mplang finished {_ENDINGS[status]}"),
     )

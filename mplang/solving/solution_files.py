@@ -8,11 +8,10 @@ import numpy as np
 
 from mplang.core.arrays import Floats
 from mplang.core.diagnostics import Fault
-from mplang.core.fields import with_plain_blanks
+from mplang.core.fields import NUMBER, with_plain_blanks
 from mplang.core.source import Source, Span
 
-_NUMBER = r"[-+]?(?:[0-9]++\.?[0-9]*+|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
-_NAME_AND_VALUE = rf"^[ \t]*([^#\s]\S*)[ \t]+({_NUMBER})(?=\s|$)"
+_NAME_AND_VALUE = rf"^[ \t]*([^#\s]\S*)[ \t]+({NUMBER})(?=\s|$)"
 _ODD_NUMBER = r"[ \t;]([-+]?\d[\d.]*+,\d[\d.,eE+-]*+|[\u2212\u2013]\d[\d.eE+-]*+)(?!\S)"
 _GLPK_STATUSES = {"o": "optimal", "f f": "optimal", "n": "infeasible", "f n": "unbounded"}
 
@@ -45,7 +44,7 @@ def read_solution(source: Source) -> Reported:
         (r"Problem:.*\nRows: ", _glpk_table),
         (r".* - objective value ", _cbc),
         (r"(solution status:|objective value:|no solution available)", _scip),
-        (rf"(?:#.*\n|[^\S\n]*\n)*+[^#\s]\S*[ \t]+{_NUMBER}[ \t]*(\n|$)", _plain),
+        (rf"(?:#.*\n|[^\S\n]*\n)*+[^#\s]\S*[ \t]+{NUMBER}[ \t]*(\n|$)", _plain),
     ):
         if re.match(start, text.lstrip("\n")):
             try:
@@ -68,7 +67,7 @@ def _first(pattern: str, text: str) -> str:
 
 
 def _objective(pattern: str, text: str) -> float | None:
-    number = _first(rf"{pattern}\s*({_NUMBER})", text)
+    number = _first(rf"{pattern}\s*({NUMBER})", text)
     return float(number) if number else None
 
 
@@ -97,8 +96,8 @@ def _highs(text: str) -> Reported:
 def _highs_table(text: str) -> Reported:
     columns, _, rows = text.partition("\nRows\n")
     start = r"^ *\d+ +(?:[A-Z]{2} +)?\S+ +\S+ +"
-    values = re.findall(rf"{start}({_NUMBER}).* (\S+)$", columns, re.MULTILINE)
-    duals = re.findall(rf"{start}{_NUMBER} +({_NUMBER}) +(\S+)$", rows, re.MULTILINE)
+    values = re.findall(rf"{start}({NUMBER}).* (\S+)$", columns, re.MULTILINE)
+    duals = re.findall(rf"{start}{NUMBER} +({NUMBER}) +(\S+)$", rows, re.MULTILINE)
     listings = [
         Listing([name for _, name in found], np.array([value for value, _ in found], np.float64)) if found else None
         for found in (values, duals)
@@ -116,7 +115,7 @@ def _glpk(text: str) -> Reported:
         return Reported(status)
     basis = r"\w " if kind == "bas" else ""
     values, duals = (
-        Listing(None, np.array(re.findall(rf"^{line}({_NUMBER})", text, re.MULTILINE), np.float64))
+        Listing(None, np.array(re.findall(rf"^{line}({NUMBER})", text, re.MULTILINE), np.float64))
         for line in (rf"j \d+ {basis}", rf"i \d+ {basis}\S+ ")
     )
     return Reported(status, _objective("", objective), values, None if kind == "mip" else duals)
@@ -128,7 +127,7 @@ def _glpk_table(text: str) -> Reported:
     if words in ("UNDEFINED", "INTEGER UNDEFINED", "INFEASIBLE (INTERMEDIATE)"):
         return Reported("stopped")
     columns = _listing(
-        rf"^ *\d+ (\S+)\s+(?:\*|B|N[LUFS])? *({_NUMBER})", text.partition("Column name")[2].partition("\n\n")[0]
+        rf"^ *\d+ (\S+)\s+(?:\*|B|N[LUFS])? *({NUMBER})", text.partition("Column name")[2].partition("\n\n")[0]
     )
     return Reported(_status(words), _objective(r"^Objective:.*?=", text), columns, tolerance=1e-4)
 
@@ -142,8 +141,8 @@ def _cbc(text: str) -> Reported:
     restarts = [found.start() for found in re.finditer(r"^(?:\*\*)? *0 ", body, re.MULTILINE)]
     split = restarts[1] if len(restarts) > 1 else 0
     start = r"^(?:\*\*)? *\d+ (\S+) +"
-    duals = _listing(rf"{start}\S+ +({_NUMBER})", body[:split]) if split else None
-    columns = _listing(rf"{start}({_NUMBER})", body[split:])
+    duals = _listing(rf"{start}\S+ +({NUMBER})", body[:split]) if split else None
+    columns = _listing(rf"{start}({NUMBER})", body[split:])
     return Reported(status, _objective("objective value", heading), columns, duals, is_sparse=True)
 
 

@@ -160,3 +160,12 @@ def test_a_file_whose_name_is_not_utf_8():
     path.write_text("var x >= 2; minimize z: x;")
     solution = mplang.solve(path, solver="scip")
     assert (solution.model.name, solution.objective) == ("b?d", 2)
+
+
+def test_an_accent_apart_from_its_letter_in_python_and_in_a_files_name():
+    apart = unicodedata.normalize("NFD", "Köln")
+    Path(f"{apart}.csv").write_text("town,d\nKöln,2\n")
+    text = f'''set S := {{"{apart}"}}; param d{{S}}; param e{{S}}; table t IN "CSV" "Köln.csv": [town], d;
+    var x{{s in S}} >= d[s] * e[s]; minimize z: sum{{s in S}} x[s];'''
+    values = mplang.solve(text, data={"e": {apart: 3}})["x"]
+    assert (dict(values), values[apart]) == ({"Köln": 6}, 6)

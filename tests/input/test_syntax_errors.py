@@ -195,3 +195,7 @@ def test_misuse_is_json_too(words, capsys):
         main([*words.split(), "--messages=json"])
     told = json.loads(capsys.readouterr().err)
     assert (caught.value.code, told["severity"], told["code"]) == (2, "error", "usage")
+
+
+def test_the_name_of_a_file_as_model_text_gets_a_hint():
+    assert "pathlib.Path" in str(errors_of("models/my diet.mod")[0])

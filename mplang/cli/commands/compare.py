@@ -4,7 +4,7 @@ import sys
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from mplang.api.inputs import INPUT_DIALECTS, recipe_of
+from mplang.api.inputs import INPUT_DIALECTS, recipe_of, tolerance_of
 from mplang.api.job import Job
 from mplang.cli.profile import Profile
 from mplang.cli.progress import StatusLine
@@ -28,7 +28,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace, profile: Profile) -> int:
-    from mplang.api.compare import problem_of, tolerance_of
+    from mplang.api.compare import problem_of
     from mplang.comparing import TOLERANCE, compare_problems
 
     sides = [arguments.files, arguments.others] if arguments.others else [[path] for path in arguments.files]
