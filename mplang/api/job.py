@@ -19,7 +19,7 @@ from mplang.core.diagnostics import MOST_ERRORS, Diagnostic, Error, Fault, Model
 from mplang.core.files import ModelFiles
 from mplang.core.limits import exhaustion_at, limited
 from mplang.core.mprl import Origin
-from mplang.core.source import Source, Span
+from mplang.core.source import Source
 from mplang.core.symbols import Scalar, Symbols
 from mplang.engine.outside import Content, Shape, Supplier
 from mplang.engine.session import Hooks, Session
@@ -116,7 +116,7 @@ class Job:
         suppliers |= {name: partial(self._content, name) for name in data}
         with self.running():
             request = Request(recipe.sources, recipe.defines, self.files, symbols, self._warn, self._codes, suppliers)
-            with exhaustion_at(Span(recipe.sources[0], 0, 0)):
+            with exhaustion_at(request.start):
                 program = frontend_for(recipe.dialect)(request)
             hooks = Hooks(self._warn, self._begin, self._observe)
             stage = recipe.stage or 1

@@ -13,6 +13,7 @@ from mplang.engine.guides import guides_for
 from mplang.engine.setvalues import Listed, Product
 from mplang.engine.steps import Step
 from mplang.engine.totality import Totality, likely_size
+from mplang.ir.walk import conjuncts
 
 # Planning pays from this many tuples in all, and this many for each row of the frame.
 LEAST_TUPLES = 50_000
@@ -49,12 +50,6 @@ def plan(domain: ir.Domain, frame: Frame, only_where: ir.Expr | None) -> tuple[l
     for step, guide in (pair for guides in hints[:safe] for pair in guides):
         step.guides.append(guide)
     return filters[0], steps
-
-
-def conjuncts(condition: ir.Expr | None) -> list[ir.Expr]:
-    if isinstance(condition, ir.Connective) and condition.operator == "and":
-        return [part for operand in condition.operands for part in conjuncts(operand)]
-    return [condition] if condition else []
 
 
 def _steps(entry: ir.Entry, frame: Frame) -> list[Step]:

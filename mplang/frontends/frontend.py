@@ -6,6 +6,7 @@ from typing import NamedTuple, TypeAlias
 
 from mplang import ir
 from mplang.core.diagnostics import Fault
+from mplang.core.fields import number_in
 from mplang.core.files import ModelFiles
 from mplang.core.source import Source, Span
 from mplang.core.symbols import Scalar, Symbols, number_text
@@ -49,6 +50,23 @@ class Request(NamedTuple):
     @property
     def model_name(self) -> str:
         return self.model_stem.encode(errors="replace").decode()  # a file's name need not be UTF-8
+
+    @property
+    def start(self) -> Span:
+        return Span(self.sources[0], 0, 0)
+
+    def define_value(self, name: str) -> Scalar:
+        """A string that spells a number is that number."""
+        value = self.defines[name]
+        number = number_in(value) if isinstance(value, str) else None
+        return value if number is None else number
+
+    def define_number(self, name: str, declaration: Span) -> float:
+        if isinstance(value := self.define_value(name), str):
+            span = self.define_span(name)
+            given = Span(span.source, len(name) + 1, span.end)
+            raise Fault("not-a-number", f"{name} must be a number", given, f"it is declared at {declaration}")
+        return value
 
     def define_span(self, name: str) -> Span:
         """A place for a value that was given from outside."""

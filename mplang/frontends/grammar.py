@@ -46,7 +46,7 @@ class Grammar:
     def __init__(self, name: str, rules: str, precedence: Sequence[str], phrases: Mapping[str, str]) -> None:
         self._name, self._rules, self._precedence, self._phrases = name, rules, precedence, phrases
 
-    def parse(self, tokens: Iterable[Token], end: Span) -> Any:
+    def parse(self, tokens: Iterable[Token], start: Span) -> Any:
         source, stack = iter(tokens), [0]
         last: Token | None = None
         deepest = _STATES_FOR_A_LEVEL * (limits.current().nesting + 4)
@@ -54,7 +54,9 @@ class Grammar:
         def fail(token: Token | None) -> None:
             from mplang.frontends.recovery import later_errors
 
-            fault = self.unexpected(token, stack, last or end)
+            if last is None:
+                raise Fault("no-statements", "the model has no statements", start)
+            fault = self.unexpected(token, stack, last)
             fault.later = later_errors(self, source, token, stack) if token else ()
             raise fault
 

@@ -31,12 +31,6 @@ def arithmetic(*operands: Typed) -> str:
     return FORM if any(operand.type == FORM for operand in operands) else NUMBER
 
 
-def negative_literal(operand: ir.Expr, span: Span) -> ir.Literal | None:
-    if isinstance(operand, ir.Literal) and isinstance(operand.value, float):
-        return ir.Literal(-operand.value, span=span)
-    return None
-
-
 class DummyScope:
     def __init__(self) -> None:
         self.dummies: list[str] = []

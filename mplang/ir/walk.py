@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 
 from attrs import evolve, fields
 
-from mplang.ir.expressions import Node
+from mplang.ir.expressions import Connective, Expr, Node
 
 _Node = TypeVar("_Node", bound=Node)
 
@@ -30,6 +30,12 @@ def descendants(node: Node) -> Iterator[Node]:
         node = waiting.pop()
         yield node
         waiting += reversed(children(node))
+
+
+def conjuncts(condition: Expr | None) -> list[Expr]:
+    if isinstance(condition, Connective) and condition.operator == "and":
+        return [part for operand in condition.operands for part in conjuncts(operand)]
+    return [condition] if condition else []
 
 
 def rewritten(node: _Node, change: Callable[[Any], Any], only: type[Node] = Node) -> _Node:

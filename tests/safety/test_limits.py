@@ -157,6 +157,21 @@ def test_a_long_sum_is_not_nesting(dialect, template, term):
     assert mplang.translate(template.replace("@", terms), dialect).matrix.data.tolist() == [3000] * 7
 
 
+@pytest.mark.parametrize(
+    ("dialect", "template", "term", "sign"),
+    [
+        ("mathprog", "set S := @;", "{#}", " union "),
+        ("zimpl", "set S := @;", "{#}", " union "),
+        ("zimpl", "set S := @;", "{#}", " + "),
+        ("cmpl", "parameters: S := @;", "set(#)", " + "),
+    ],
+)
+def test_a_long_union_is_not_nesting(dialect, template, term, sign):
+    members = list(range(4000, 0, -1))
+    text = template.replace("@", sign.join(term.replace("#", str(member)) for member in members))
+    assert list(mplang.translate(text, dialect).data["S"]) == members
+
+
 @pytest.mark.parametrize("limits", [{"size": 5}, {"steps": 0}, {"steps": 1.5}, {"members": 2**31}, {"steps": "9"}, 7])
 def test_wrong_limits(limits):
     with pytest.raises(mplang.UsageError):

@@ -10,7 +10,8 @@ from mplang import ir
 from mplang.core.diagnostics import Fault
 from mplang.core.source import Span
 from mplang.frontends.cmpl.scope import Scope, Symbol
-from mplang.frontends.cmpl.values import Matrix, Scalar, Set, Value, connected, scalar
+from mplang.frontends.cmpl.values import Matrix, Scalar, Set, Value, scalar
+from mplang.frontends.nodes import joined_by
 from mplang.ir.walk import alike, descendants
 
 
@@ -132,7 +133,7 @@ class Selection:
             if subscript.within and place != unrestricted:
                 tests.append(ir.Member(tuple(map(ir.value_of, dummies)), subscript.within.expr, span=subscript.span))
         entries = (ir.Entry(tuple(pattern), self._keys(), span=span),) if pattern else ()
-        domain = ir.Domain(entries, connected("and", tests, span) if tests else None, span=span)
+        domain = ir.Domain(entries, joined_by("and", tests, span) if tests else None, span=span)
         return domain, tuple(map(ir.value_of, pattern))
 
 

@@ -33,7 +33,7 @@ from mplang.frontends.cmpl.values import (
     like_both,
     scalar,
     text,
-)  # fmt: skip
+)
 from mplang.frontends.syntax import Syntax
 
 _VARIABLE_TYPES = {REAL: "continuous", INTEGER: "integer", BINARY: "binary"}
@@ -92,10 +92,8 @@ class Assignments:
         if more or node.kind not in ("range", "onwards", "up_to", "everything"):
             raise Fault("syntax", "bounds are written as in real[0..10], real[0..] or real[..10]", declared)
         ends = [self._expressions.number(part).expr for part in node.parts]
-        return ends[0] if node.kind in ("range", "onwards") else None, ends[-1] if node.kind in (
-            "range",
-            "up_to",
-        ) else None
+        lower = ends[0] if node.kind in ("range", "onwards") else None
+        return lower, ends[-1] if node.kind in ("range", "up_to") else None
 
     def _subscripts(self, target: Syntax) -> list[Subscript]:
         if target.kind not in ("name", "member"):

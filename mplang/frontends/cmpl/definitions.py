@@ -12,7 +12,8 @@ from mplang import ir
 from mplang.core.source import Span
 from mplang.frontends.cmpl.headers import joined
 from mplang.frontends.cmpl.scope import PARAMETER, SET, TUPLE, Scope, Symbol
-from mplang.frontends.cmpl.values import REAL, STRING, call, choice, draws
+from mplang.frontends.cmpl.values import REAL, STRING
+from mplang.frontends.nodes import call, choice, draws
 from mplang.ir import flow
 from mplang.ir.walk import alike
 

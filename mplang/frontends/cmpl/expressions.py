@@ -18,14 +18,13 @@ from mplang.frontends.cmpl.values import (
     Set,
     Value,
     as_set,
-    call,
     components,
     condition,
-    connected,
     number,
     truth,
     whole,
-)  # fmt: skip
+)
+from mplang.frontends.nodes import call, joined_by
 from mplang.frontends.syntax import Syntax, flattened
 
 COMPARISONS = ("=", "==", "<>", "!=", "<", "<=", ">", ">=")
@@ -67,7 +66,7 @@ class Expressions:
                 return truth(call("not", self.condition(parts[0]), span=node))
             case "&&" | "||":
                 tests = [self.condition(operand) for _, operand in flattened(node, kind)]
-                return truth(connected("and" if kind == "&&" else "or", tests, node))
+                return truth(joined_by("and" if kind == "&&" else "or", tests, node))
             case "tuple":
                 return operators.tuple_of([self.value(part) for part in parts[0]], node)
             case "range" | "stepped" | "onwards" | "up_to" | "everything" | "integers" | "strings":
@@ -165,7 +164,7 @@ class Expressions:
             message = f"this pattern has {counted(len(pattern), 'place')}, but the set's tuples have {members.arity}"
             raise Fault("wrong-dimension", message, node)
         entry = ir.Entry(tuple(pattern), members.expr, span=node)
-        domain = ir.Domain((entry,), connected("and", tests, node) if tests else None, span=node)
+        domain = ir.Domain((entry,), joined_by("and", tests, node) if tests else None, span=node)
         if not kept:
             return Set(ir.SetOf(domain, (ir.Literal("", span=node),), span=node), (STRINGS,), is_null=True)
         kinds = tuple(members.components[place] if members.components else NO_KINDS for place in kept)

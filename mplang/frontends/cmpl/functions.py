@@ -18,16 +18,14 @@ from mplang.frontends.cmpl.values import (
     Set,
     Tuple,
     Value,
-    call,
     cast,
-    choice,
-    connected,
     has_kind,
     kind_of,
     number,
     scalar,
     text,
-)  # fmt: skip
+)
+from mplang.frontends.nodes import call, choice, joined_by
 from mplang.frontends.syntax import Syntax
 
 _MATHEMATICAL = {name: name for name in "sqrt exp sin cos tan acos asin atan sinh cosh tanh abs ceil floor".split()} | {
@@ -118,13 +116,10 @@ class AllExpressions(Expressions):
         groups: list[tuple[ir.Domain | None, Scalar]] = []
         for argument in arguments:
             found = self._selected(argument) or self.scope.unknown(argument.parts[0])
-            domain, value = (
-                (None, found)
-                if not isinstance(found, Selection)
-                else found.members()
-                if found.free
-                else (None, found.member())
-            )
+            domain, value = None, found
+            if isinstance(found, Selection):
+                domain, value = found.members() if found.free else (None, found.member())
+            assert not isinstance(value, Selection)
             groups.append((domain, number(value, argument)))
         best = [ir.Reduce(name, domain, value.expr, span=node) if domain else value.expr for domain, value in groups]
         result = best[0] if len(best) == 1 else call(name, *best, span=node)
@@ -132,9 +127,9 @@ class AllExpressions(Expressions):
         def kind() -> ir.Expr:
             tests = []
             for domain, value in groups:
-                wins = connected("and", [call("=", value.expr, result, span=node), has_kind(value, REAL)], node)
+                wins = joined_by("and", [call("=", value.expr, result, span=node), has_kind(value, REAL)], node)
                 tests.append(ir.Reduce("exists", domain, wins, span=node) if domain else wins)
-            return choice(connected("or", tests, node), REAL, INTEGER)
+            return choice(joined_by("or", tests, node), REAL, INTEGER)
 
         kinds = frozenset(REAL if kind == REAL else INTEGER for _, value in groups for kind in value.kinds)
         return Scalar(result, kinds or INTEGERS, kind)

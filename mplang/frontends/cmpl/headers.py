@@ -24,16 +24,14 @@ from mplang.frontends.cmpl.values import (
     Tuple,
     Value,
     as_set,
-    call,
-    choice,
     chosen,
-    connected,
-    draws,
     has_kind,
     number,
     scalar,
-)  # fmt: skip
+)
+from mplang.frontends.nodes import call, choice, draws, joined_by
 from mplang.frontends.syntax import Syntax
+from mplang.ir.walk import conjuncts
 
 
 class Local(NamedTuple):
@@ -90,14 +88,10 @@ def joined(outer: ir.Domain, inner: ir.Domain) -> ir.Domain | None:
     """One domain for two nested ones, unless a condition stands between their loops."""
     if outer.condition and inner.entries:
         return None
-    tests = [test for domain in (outer, inner) for test in _conjuncts(domain.condition)]
+    tests = [test for domain in (outer, inner) for test in conjuncts(domain.condition)]
     return ir.Domain(
-        outer.entries + inner.entries, connected("and", tests, inner.span) if tests else None, span=outer.span
+        outer.entries + inner.entries, joined_by("and", tests, inner.span) if tests else None, span=outer.span
     )
-
-
-def _conjuncts(test: ir.Expr | None) -> list[ir.Expr]:
-    return list(test.operands) if isinstance(test, ir.Connective) and test.operator == "and" else [test] if test else []
 
 
 def has_members(entry: ir.Entry) -> ir.Expr:
@@ -162,10 +156,8 @@ class Fold:
         return evolve(shape, at=at)
 
     def _within(self, domain: ir.Domain, lower: Callable[[], Value]) -> Value:
-        with self._scope.collecting_checks() as checks:
-            value = lower()
-        self._scope.checks += [ir.Loop(domain, tuple(checks), span=self._node)] if checks else []
-        return value
+        with self._scope.checking_within(domain):
+            return lower()
 
     def _body(self, node: Syntax) -> Value:
         value = self._expressions.value(node)

@@ -6,7 +6,8 @@ from mplang import ir
 from mplang.core.diagnostics import Fault
 from mplang.core.source import Span
 from mplang.frontends.cmpl.scope import Scope
-from mplang.frontends.cmpl.values import REALS, Matrix, Scalar, Set, Value, call, number
+from mplang.frontends.cmpl.values import REALS, Matrix, Scalar, Set, Value, number
+from mplang.frontends.nodes import call
 from mplang.ir.walk import alike
 
 Combine = Callable[[Sequence[Scalar]], Scalar]
@@ -57,9 +58,8 @@ def product(left: Matrix, right: Matrix, scope: Scope, span: Span) -> Value:
         require_same_length(members := inner(row), others, scope, span)
         entry, (index,) = scope.bind(members)
         domain = ir.Domain((entry,), span=span)
-        with scope.collecting_checks() as checks:
+        with scope.checking_within(domain):
             factors = left.at(row, index.expr), right.at(index.expr, column)
-        scope.checks += [ir.Loop(domain, tuple(checks), span=span)] if checks else []
         total = ir.Reduce("sum", domain, call("multiply", *(factor.expr for factor in factors), span=span), span=span)
         return Scalar(total, REALS, has_variables=any(factor.has_variables for factor in factors))
 

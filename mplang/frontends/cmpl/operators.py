@@ -22,11 +22,8 @@ from mplang.frontends.cmpl.values import (
     Tuple,
     Value,
     as_set,
-    call,
-    choice,
     chosen,
     components,
-    connected,
     has_kind,
     like_both,
     number,
@@ -34,8 +31,8 @@ from mplang.frontends.cmpl.values import (
     text,
     truth,
     whole,
-)  # fmt: skip
-from mplang.frontends.lowering import negative_literal
+)
+from mplang.frontends.nodes import call, choice, joined_by, negative_literal, united
 
 _EXACT = {"==": "=", "!=": "<>"}
 
@@ -48,7 +45,7 @@ def arithmetic(expr: ir.Expr, operands: Sequence[Scalar]) -> Scalar:
         return Scalar(expr, REALS if unsure else INTEGERS, has_variables=has_variables)
 
     def kind() -> ir.Expr:
-        return choice(connected("or", [has_kind(operand, REAL) for operand in unsure], expr.span), REAL, INTEGER)
+        return choice(joined_by("or", [has_kind(operand, REAL) for operand in unsure], expr.span), REAL, INTEGER)
 
     return Scalar(expr, REALS | INTEGERS, kind, has_variables=has_variables)
 
@@ -79,6 +76,9 @@ def summed(values: Sequence[Value], subtracted: Sequence[bool], spans: Sequence[
     """From left to right, "+" adds numbers, unites sets, and joins anything to a string."""
     if all(isinstance(value, Scalar) and STRING not in value.kinds for value in values):
         return added([number(*pair, variables=True) for pair in zip(values, spans, strict=True)], subtracted, span)
+    if len(sets := [value for value in values if isinstance(value, Set)]) == len(values) and not any(subtracted):
+        expr = united([members.expr for members in sets], spans)
+        return reduce(lambda left, right: like_both(expr, left, right, span), sets)
     result = values[0]
     for value, minus, place in zip(values[1:], subtracted[1:], spans[1:], strict=True):
         result = _added_pair(result, value, minus, Span(span.source, span.start, max(place.end, span.start)))
@@ -100,7 +100,7 @@ def _added_pair(left: Value, right: Value, minus: bool, span: Span) -> Value:
     total = added([number(value, span, variables=True) for value in (left, right)], (False, minus), span)
     if not textual:
         return total
-    return chosen(connected("or", [has_kind(value, STRING) for value in textual], span), joined, total, span)
+    return chosen(joined_by("or", [has_kind(value, STRING) for value in textual], span), joined, total, span)
 
 
 def set_operation(operator: str, left: Set, right: Set, span: Span) -> Set:
@@ -142,7 +142,7 @@ def compared(operator: str, left: Value, right: Value, span: Span) -> Scalar:
         tests: list[ir.Expr] = [
             call(operator, a.expr, b.expr, span=span) for a, b in zip(left.parts, right.parts, strict=True)
         ]
-        return truth(connected("and" if operator == "=" else "or", tests, span))
+        return truth(joined_by("and" if operator == "=" else "or", tests, span))
     first, second = scalar(left, span), scalar(right, span)
     kinds = first.kinds | second.kinds
     return truth(
@@ -156,7 +156,7 @@ def _compared_sets(operator: str, left: Set, right: Set, span: Span) -> ir.Expr:
         return within if operator == "<=" else around
     if operator in ("<", ">"):
         inner, outer = (within, around) if operator == "<" else (around, within)
-        return connected("and", [inner, call("not", outer, span=span)], span)
+        return joined_by("and", [inner, call("not", outer, span=span)], span)
     tests: list[ir.Expr] = [within, around]
     if operator in _EXACT:  # in the same order too
         one, place = ir.Literal(1.0, span=span), ir.Dummy("#place", span=span)
@@ -167,7 +167,7 @@ def _compared_sets(operator: str, left: Set, right: Set, span: Span) -> ir.Expr:
                 for side in (left, right)
             )
             tests.append(ir.Reduce("forall", ir.Domain((places,), span=span), call("=", *pair, span=span), span=span))
-    equal = connected("and", tests, span)
+    equal = joined_by("and", tests, span)
     return equal if operator in ("=", "==") else call("not", equal, span=span)
 
 

@@ -6,8 +6,7 @@ from itertools import chain
 
 from mplang import ir
 from mplang.core.diagnostics import Fault, suggestion
-from mplang.core.fields import number_in
-from mplang.core.source import Source, Span
+from mplang.core.source import Source
 from mplang.frontends.cmpl.assignments import assigned
 from mplang.frontends.cmpl.data import Data, Entry, entries_of
 from mplang.frontends.cmpl.definitions import Definitions
@@ -36,16 +35,13 @@ def read(request: Request) -> ir.Program:
 
 def _is_data(source: Source) -> bool:
     if source.path:
-        return source.path.name.lower().removesuffix(".gz").endswith(".cdat")
+        return source.suffix == ".cdat"
     return source.text.lstrip().startswith("%") and source.text.rstrip().endswith(">")
 
 
 def _read(request: Request, models: Sequence[Source], data_files: Sequence[Source]) -> ir.Program:
-    lexer, start = Lexer(request), Span(models[0], 0, 0)
-    tokens = chain.from_iterable(map(lexer.tokens, models))
-    if (first := next(tokens, None)) is None:
-        raise Fault("no-statements", "the model has no statements", start)
-    nodes = GRAMMAR.parse(chain([first], tokens), start)
+    lexer = Lexer(request)
+    nodes = GRAMMAR.parse(chain.from_iterable(map(lexer.tokens, models)), request.start)
     options = options_of(lexer.header, request.warn)
     entries = list(entries_of(options.data, data_files, request))
     writes, memory = _writes(nodes, entries, request), Memory()
@@ -92,12 +88,9 @@ def _lowered(nodes: Sequence[Syntax], entries: Sequence[Entry], options: Options
 
 
 def _define(name: str, scope: Scope) -> list[ir.Statement]:
-    value, span = scope.request.defines[name], scope.define_span(name)
-    if isinstance(value, str) and (number := number_in(value)) is not None:
-        kinds = INTEGERS if value.lstrip("+-").isdigit() else REALS
-        value = number
-    else:
-        kinds = STRINGS if isinstance(value, str) else INTEGERS if value.is_integer() else REALS
+    given, value, span = scope.request.defines[name], scope.request.define_value(name), scope.define_span(name)
+    is_whole = given.lstrip("+-").isdigit() if isinstance(given, str) else given.is_integer()
+    kinds = STRINGS if isinstance(value, str) else INTEGERS if is_whole else REALS
     return list(
         assigned(scope.target(name, span, PARAMETER, 0), [], Scalar(ir.Literal(value, span=span), kinds), scope, span)
     )

@@ -62,9 +62,8 @@ class Rows:
                 require_same_length(axes[0], other, scope, node)
             entry, (index,) = scope.bind(axes[0])
             domain, row = ir.Domain((entry,), span=node), index.expr
-        with scope.collecting_checks() as checks:
+        with scope.checking_within(domain):
             plain = [value.at(row, None) if isinstance(value, Matrix) else value for value in values]
-        scope.checks += [ir.Loop(domain, tuple(checks), span=node)] if checks else []
         return domain, [number(value, side, variables=True).expr for value, side in zip(plain, sides, strict=True)]
 
     def _named(self, label: Syntax | None, loops: Sequence[str], domain: ir.Domain) -> tuple[str, _Naming]:

@@ -96,6 +96,13 @@ class Scope:
         yield self.checks
         self.checks = outer
 
+    @contextmanager
+    def checking_within(self, domain: ir.Domain) -> Iterator[None]:
+        """The checks that come up meanwhile are made for each tuple of the domain."""
+        with self.collecting_checks() as checks:
+            yield
+        self.checks += [ir.Loop(domain, tuple(checks), span=domain.span)] if checks else []
+
     def find(self, name: str) -> Value | Symbol | None:
         """Inside a loop, a name may be read above the line that an earlier round has run."""
         found = self.locals.get(name) or self.globals.get(name)

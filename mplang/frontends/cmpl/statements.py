@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from mplang import ir
 from mplang.core.diagnostics import Fault
+from mplang.core.limits import exhaustion_at
 from mplang.frontends.cmpl.assignments import Assignments
 from mplang.frontends.cmpl.functions import AllExpressions
 from mplang.frontends.cmpl.header import Options
@@ -25,7 +26,7 @@ class Statements:
     def block(self, nodes: Sequence[Syntax]) -> list[ir.Statement]:
         result: list[ir.Statement] = []
         for node in nodes:
-            with self._scope.collecting_checks() as checks:
+            with exhaustion_at(node), self._scope.collecting_checks() as checks:
                 statements = list(self._statement(node))
             result += [*checks, *statements]
         return result

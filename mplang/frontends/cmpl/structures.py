@@ -11,20 +11,8 @@ from mplang.frontends.cmpl.assignments import assigned, sort_of
 from mplang.frontends.cmpl.expressions import Expressions
 from mplang.frontends.cmpl.headers import Local, has_members, header, iterate, joined
 from mplang.frontends.cmpl.scope import PARAMETER, SET, Symbol
-from mplang.frontends.cmpl.values import (
-    INTEGERS,
-    NO_KINDS,
-    Scalar,
-    Set,
-    Tuple,
-    Value,
-    call,
-    choice,
-    connected,
-    draws,
-    member_value,
-    scalar,
-)  # fmt: skip
+from mplang.frontends.cmpl.values import INTEGERS, NO_KINDS, Scalar, Set, Tuple, Value, member_value, scalar
+from mplang.frontends.nodes import call, choice, draws, joined_by
 from mplang.frontends.syntax import Syntax
 from mplang.ir.flow import names_in
 
@@ -180,7 +168,7 @@ class Structures:
             choice(call("=", member(ir.value_of(other)), value, span=span), ir.value_of(other), 0.0),
             span=span,
         )
-        has_moved = connected("and", [call(">", now, 0.0, span=span), call("<>", member(now), value, span=span)], span)
+        has_moved = joined_by("and", [call(">", now, 0.0, span=span), call("<>", member(now), value, span=span)], span)
         start = [*self._assign(kept, members), *self._assign(place, Scalar(ir.Literal(0.0, span=span), INTEGERS))]
         follow = (
             *self._assign(place, Scalar(found, INTEGERS)),

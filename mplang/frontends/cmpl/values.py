@@ -10,7 +10,8 @@ from attrs import frozen
 from mplang import ir
 from mplang.core.diagnostics import Fault
 from mplang.core.source import Span
-from mplang.ir.walk import descendants
+from mplang.frontends.lowering import FORM
+from mplang.frontends.nodes import call, choice, draws, joined_by
 
 INTEGER, REAL, BINARY, STRING = "integer", "real", "binary", "string"
 Kinds: TypeAlias = frozenset[str]
@@ -59,30 +60,8 @@ class Matrix:
 Value: TypeAlias = Scalar | Set | Tuple | Matrix
 
 
-def call(operator: str, *arguments: ir.Expr | float | str, span: Span) -> ir.Call:
-    parts = (part if isinstance(part, ir.Expr) else ir.Literal(part, span=span) for part in arguments)
-    return ir.Call(operator, tuple(parts), span=span)
-
-
-def choice(condition: ir.Expr, then: ir.Expr | float | str, otherwise: ir.Expr | float | str) -> ir.Choice:
-    span = condition.span
-    branches = (part if isinstance(part, ir.Expr) else ir.Literal(part, span=span) for part in (then, otherwise))
-    return ir.Choice(condition, *branches, span=span)
-
-
-def connected(operator: str, operands: list[ir.Expr], span: Span) -> ir.Expr:
-    return operands[0] if len(operands) == 1 else ir.Connective(operator, tuple(operands), span=span)
-
-
 def truth(expr: ir.Expr) -> Scalar:
     return Scalar(expr, BINARIES, is_truth=True)
-
-
-def draws(node: ir.Node) -> bool:
-    return any(
-        isinstance(inner, ir.Ask) or (isinstance(inner, ir.Call) and inner.operator in ("integer_below", "reseed"))
-        for inner in descendants(node)
-    )
 
 
 def member_value(expr: ir.Expr, kinds: Kinds) -> Scalar:
@@ -105,13 +84,7 @@ def has_kind(value: Scalar, kind: str) -> ir.Expr:
 
 def described(value: Value) -> str:
     if isinstance(value, Scalar):
-        return (
-            "an expression with variables"
-            if value.has_variables
-            else "a string"
-            if value.kinds == STRINGS
-            else "a number"
-        )
+        return FORM if value.has_variables else "a string" if value.kinds == STRINGS else "a number"
     return "a set" if isinstance(value, Set) else "a tuple" if isinstance(value, Tuple) else "an array"
 
 
@@ -191,7 +164,7 @@ def cast(value: Value, kind: str, span: Span) -> Scalar:
     if kind == BINARY:
         test = call("<>", plain.expr, 0.0, span=span)
         return truth(
-            connected("and", [test, call("<>", plain.expr, "", span=span)], span) if STRING in plain.kinds else test
+            joined_by("and", [test, call("<>", plain.expr, "", span=span)], span) if STRING in plain.kinds else test
         )
     if kind == REAL or not plain.kinds & {REAL, STRING}:
         return Scalar(numeric, frozenset([kind]))

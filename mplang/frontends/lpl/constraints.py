@@ -11,10 +11,11 @@ from mplang.frontends.frontend import Request
 from mplang.frontends.lowering import NUMBER, Typed
 from mplang.frontends.lpl.assignments import Assignments, Steps
 from mplang.frontends.lpl.names import Entity, Model
-from mplang.frontends.lpl.nodes import added, assigned, call, conjuncts, indices_of, literal, narrowed
+from mplang.frontends.lpl.nodes import added, assigned, indices_of, narrowed
 from mplang.frontends.lpl.steps import Stage, mentions
+from mplang.frontends.nodes import call, literal
 from mplang.frontends.syntax import Syntax
-from mplang.ir.walk import descendants
+from mplang.ir.walk import conjuncts, descendants
 
 _TYPES = {"real": "continuous", "alldiff": "integer"}
 
@@ -96,7 +97,7 @@ class Problems(Assignments):
                 is_free = isinstance(otherwise, ir.Literal) and otherwise.value
                 return ir.When(test, self._rule(then), None if is_free else self._rule(otherwise), span=span)
             case ir.Connective("or", (test, other)) if not has_variables(test):
-                return ir.When(call("not", span, test), self._rule(other), span=span)
+                return ir.When(call("not", test, span=span), self._rule(other), span=span)
         return ir.Holds(self._form(condition), span=span)
 
     def _form(self, node: ir.Expr) -> ir.Expr:
@@ -146,7 +147,7 @@ class Problems(Assignments):
         with self.scope.by_data():
             upper, penalty = map(self.number, arguments)
         slack = self._helper(f"slack#{len(self._helpers) + 1}", domain, literal(0, node), upper)
-        self._penalties.append(ir.Reduce("sum", domain, call("multiply", node, penalty, slack), span=node))
+        self._penalties.append(ir.Reduce("sum", domain, call("multiply", penalty, slack, span=node), span=node))
         return Typed(slack, NUMBER)
 
     def _variable(self, entity: Entity) -> ir.VariableDeclaration:
@@ -182,7 +183,7 @@ class Problems(Assignments):
         value, lower, upper = (
             ir.Suffix(entity.name, subscripts, what, span=span) for what in ("value", "lower", "upper")
         )
-        level = call("max", span, lower, call("min", span, upper, value))
+        level = call("max", lower, call("min", upper, value, span=span), span=span)
         return assigned(self.companion(entity, "level").name, domain, subscripts, level, span)
 
 

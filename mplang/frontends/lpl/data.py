@@ -12,8 +12,9 @@ from mplang.core.diagnostics import Fault, counted
 from mplang.core.keys import KeyIndex
 from mplang.core.source import Places, Span
 from mplang.core.symbols import Symbols, code_numbers
-from mplang.frontends.lpl.nodes import assigned, call, guarded, indices_of, literal, rank, substituted
+from mplang.frontends.lpl.nodes import assigned, guarded, indices_of, rank, substituted
 from mplang.frontends.lpl.steps import Catalogue, Data, Listing, Records, Series
+from mplang.frontends.nodes import call, literal
 
 Block = ir.ParameterData | ir.SetData
 _FOLDED: dict[str, Callable[..., float]] = {
@@ -143,8 +144,8 @@ class Tables:
         assert declared.default
         default = substituted(declared.default, declared.domain.dummies, step.subscripts)
         value = guarded(guards, ir.Reference(table, (place,), span=span), default)
-        text = call("concatenate", span, f"this list has {counted(len(step.values), 'value')}, but needs ", size)
-        check = ir.Check(ir.Domain(span=span), call("=", span, size, count), text, span=span)
+        text = call("concatenate", f"this list has {counted(len(step.values), 'value')}, but needs ", size, span=span)
+        check = ir.Check(ir.Domain(span=span), call("=", size, count, span=span), text, span=span)
         return [check, *assigned(step.name, step.domain, step.subscripts, value, span)]
 
     def _from_listing(self, step: Listing) -> list[ir.Statement]:

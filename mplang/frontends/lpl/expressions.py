@@ -7,13 +7,14 @@ from mplang import ir
 from mplang.core.diagnostics import Fault
 from mplang.core.source import Span
 from mplang.frontends.frontend import Request
-from mplang.frontends.lowering import LOGIC, NUMBER, STRING, Typed, negative_literal
+from mplang.frontends.lowering import LOGIC, NUMBER, STRING, Typed
 from mplang.frontends.lpl.lexer import string_value
 from mplang.frontends.lpl.lists import element
 from mplang.frontends.lpl.names import Entity, Model
-from mplang.frontends.lpl.nodes import added, call, guarded, joined_by, literal, narrowed, negation, substituted
+from mplang.frontends.lpl.nodes import added, guarded, narrowed, substituted
 from mplang.frontends.lpl.references import References
 from mplang.frontends.lpl.steps import mentions
+from mplang.frontends.nodes import call, joined_by, literal, negation, negative_literal
 from mplang.frontends.syntax import Syntax, flattened
 
 _MIRRORED = {"<": ">", "<=": ">=", ">": "<", ">=": "<="}
@@ -77,7 +78,7 @@ class Expressions(References):
                 return condition
             case ir.Choice(condition, then, ir.Literal(0)):
                 return joined_by("and", [condition, self.as_condition(Typed(then, value.type))], span)
-        return call("<>", span, expr, "" if value.type == STRING else 0)
+        return call("<>", expr, "" if value.type == STRING else 0, span=span)
 
     def has_variables(self, node: ir.Node) -> bool:
         return self.scope.is_symbolic and self.catalogue.has_variables(node)
@@ -180,7 +181,7 @@ class Expressions(References):
 
     def _negate_value(self, node: Syntax) -> Typed:
         operand = self.number(node.parts[0])
-        return Typed(negative_literal(operand, node) or call("negate", node, operand), NUMBER)
+        return Typed(negative_literal(operand, node) or call("negate", operand, span=node), NUMBER)
 
     def _add_value(self, node: Syntax) -> Typed:
         signs, terms = zip(*flattened(node, "add", "subtract"), strict=True)
@@ -189,24 +190,26 @@ class Expressions(References):
     _subtract_value = _add_value
 
     def _multiply_value(self, node: Syntax) -> Typed:
-        return Typed(call("multiply", node, *map(self.number, node.parts)), NUMBER)
+        return Typed(call("multiply", *map(self.number, node.parts), span=node), NUMBER)
 
     def _divide_value(self, node: Syntax) -> Typed:
         top, bottom = map(self.number, node.parts)
         if self.has_variables(bottom):
-            return Typed(call("multiply", node, top, ir.Nonlinear("pow", bottom, literal(-1, node), span=node)), NUMBER)
-        return Typed(call("divide", node, top, bottom), NUMBER)
+            return Typed(
+                call("multiply", top, ir.Nonlinear("pow", bottom, literal(-1, node), span=node), span=node), NUMBER
+            )
+        return Typed(call("divide", top, bottom, span=node), NUMBER)
 
     def _remainder_value(self, node: Syntax) -> Typed:
-        return Typed(call("modulo", node, *(self.constant(part, "%") for part in node.parts)), NUMBER)
+        return Typed(call("modulo", *(self.constant(part, "%") for part in node.parts), span=node), NUMBER)
 
     def _power_value(self, node: Syntax) -> Typed:
         base, exponent = self.number(node.parts[0]), self.constant(node.parts[1], "an exponent")
         if not self.has_variables(base):
-            return Typed(call("lenient_power", node, base, exponent), NUMBER)
+            return Typed(call("lenient_power", base, exponent, span=node), NUMBER)
         if isinstance(exponent, ir.Literal) and (float(exponent.value) < 0 or float(exponent.value) % 1):
             return Typed(ir.Nonlinear("pow", base, exponent, span=node), NUMBER)
-        return Typed(call("integer_power", node, base, exponent), NUMBER)
+        return Typed(call("integer_power", base, exponent, span=node), NUMBER)
 
     def constant(self, node: Syntax, where: str) -> ir.Expr:
         if self.has_variables(value := self.number(node)):
@@ -216,7 +219,7 @@ class Expressions(References):
     def _concatenate_value(self, node: Syntax) -> Typed:
         with self.scope.by_data():
             parts = [self.shown(part).expr for _, part in flattened(node, "concatenate")]
-        return Typed(call("concatenate", node, *parts), STRING)
+        return Typed(call("concatenate", *parts, span=node), STRING)
 
     def _compare_value(self, node: Syntax) -> Typed:
         whole, senses, sides = node, list[str](), list[Syntax]()
@@ -236,7 +239,7 @@ class Expressions(References):
     def _link(self, sense: str, left: tuple[Syntax, Typed], right: tuple[Syntax, Typed], span: Span) -> ir.Expr:
         first, second = indices = self.index_of(left[0]), self.index_of(right[0])
         if first and second and first.base is second.base and sense in ("=", "<>"):
-            return call(sense, span, first.value, second.value)
+            return call(sense, first.value, second.value, span=span)
         if STRING not in (left[1].type, right[1].type):
             return self.compared(sense, self.as_number(left[1]), self.as_number(right[1]), span)
         sides = []
@@ -246,14 +249,14 @@ class Expressions(References):
             side = index.value if index else value.expr
             is_name = any(indices) and isinstance(side, ir.Literal)
             sides.append(literal(element(string_value(node.text)), node) if is_name and node.kind == "string" else side)
-        return call(sense, span, *sides)
+        return call(sense, *sides, span=span)
 
     def compared(self, sense: str, left: ir.Expr, right: ir.Expr, span: Span) -> ir.Expr:
         """The max of forms is at most c if all of them are, and at least c if one is; the min likewise."""
         if not self.is_extreme(left):
             if self.is_extreme(right):
                 return self.compared(_MIRRORED.get(sense, sense), right, left, span)
-            return call(sense, span, left, right)
+            return call(sense, left, right, span=span)
         if sense in ("=", "<>"):
             equal = joined_by("and", (self.compared(s, left, right, span) for s in ("<=", ">=")), span)
             return equal if sense == "=" else negation(equal, span)
@@ -284,7 +287,7 @@ class Expressions(References):
         return Typed(joined_by("or", [negation(premise, node.parts[0]), conclusion], node), LOGIC)
 
     def _equivalent_value(self, node: Syntax) -> Typed:
-        return Typed(negation(call("xor", node, *map(self.condition, node.parts)), node), LOGIC)
+        return Typed(negation(call("xor", *map(self.condition, node.parts), span=node), node), LOGIC)
 
     def connected(self, word: str, domain: ir.Domain | None, operands: Sequence[ir.Expr], span: Span) -> ir.Expr:
         """By and, or, nand, nor or xor, which means that exactly one holds. With a domain there is one operand."""
@@ -304,8 +307,10 @@ class Expressions(References):
         if any(map(self.has_variables, operands)):
             return ir.Count(domain or ir.Domain(span=span), tuple(operands), sense, count, span=span)
         if domain:
-            return call(sense, span, ir.Reduce("sum", narrowed(domain, operands), literal(1, span), span=span), count)
-        return call(sense, span, added(span, *(self.as_number(Typed(part, LOGIC)) for part in operands)), count)
+            return call(
+                sense, ir.Reduce("sum", narrowed(domain, operands), literal(1, span), span=span), count, span=span
+            )
+        return call(sense, added(span, *(self.as_number(Typed(part, LOGIC)) for part in operands)), count, span=span)
 
 
 def _not_known(subject: str, span: Span) -> Fault:

@@ -10,21 +10,10 @@ from mplang.core.diagnostics import Fault, suggestion
 from mplang.core.source import Span
 from mplang.frontends.lowering import LOGIC, NUMBER, STRING, Typed
 from mplang.frontends.lpl.expressions import Expressions
-from mplang.frontends.lpl.nodes import (
-    added,
-    call,
-    conjuncts,
-    joined_by,
-    less,
-    literal,
-    narrowed,
-    negation,
-    position_in,
-    renamed,
-    summed,
-)
+from mplang.frontends.lpl.nodes import added, less, narrowed, position_in, renamed, summed
+from mplang.frontends.nodes import call, joined_by, literal, negation
 from mplang.frontends.syntax import Syntax
-from mplang.ir.walk import descendants
+from mplang.ir.walk import conjuncts, descendants
 
 # The engine's operator, the numbers of arguments, and the function of variables if there is one.
 _FUNCTIONS: dict[str, tuple[str, Sequence[int], str | None]] = {
@@ -75,10 +64,10 @@ class Functions(Expressions):
         if len(arguments) not in counts:
             raise Fault("wrong-arguments", f"{word} takes {'two arguments' if counts[0] > 1 else 'one argument'}", node)
         if not nonlinear:
-            return call(operator, node, *(self.constant(argument, word) for argument in arguments))
+            return call(operator, *(self.constant(argument, word) for argument in arguments), span=node)
         value = self.number(arguments[0])
         if not self.has_variables(value):
-            return call(operator, node, value)
+            return call(operator, value, span=node)
         used = (self.catalogue.variables.get(p.name) for p in descendants(value) if isinstance(p, ir.Reference))
         if word == "abs" and all(
             v.type in ("binary", "alldiff") or (v.type == "integer" and "bounds" in v.attributes) for v in used if v
@@ -89,7 +78,9 @@ class Functions(Expressions):
     def _getsolverstatus_call(self, arguments: Sequence[Syntax], node: Syntax) -> Typed:
         result: ir.Expr = literal(0, node)
         for status, code in ("feasible", 6), ("optimal", 7):
-            result = ir.Choice(call("=", node, ir.Solved(span=node), status), literal(code, node), result, span=node)
+            result = ir.Choice(
+                call("=", ir.Solved(span=node), status, span=node), literal(code, node), result, span=node
+            )
         return Typed(result, NUMBER)
 
     def _if_call(self, arguments: Sequence[Syntax], node: Syntax) -> Typed:
@@ -117,10 +108,12 @@ class Functions(Expressions):
             return joined_by("and", (joined_by("or", case, span) for case in cases), span)
         if kind == STRING:
             raise Fault("wrong-type", "variables cannot choose between strings", test.span)
-        return added(span, otherwise, call("multiply", span, ir.Truth(test, span=span), less(then, otherwise, span)))
+        return added(
+            span, otherwise, call("multiply", ir.Truth(test, span=span), less(then, otherwise, span), span=span)
+        )
 
     def _min_call(self, arguments: Sequence[Syntax], node: Syntax) -> Typed:
-        return Typed(call(node.parts[0].text.lower(), node, *map(self.number, arguments)), NUMBER)
+        return Typed(call(node.parts[0].text.lower(), *map(self.number, arguments), span=node), NUMBER)
 
     _max_call = _min_call
 
@@ -137,7 +130,7 @@ class Functions(Expressions):
     def all_different(self, groups: Sequence[Group], span: Span) -> ir.Expr:
         tests = [self._different_within(domain, value, span) for domain, value in groups if domain and domain.entries]
         for (outer, left), (inner, right) in combinations(groups, 2):
-            test = call("<>", span, left, right)
+            test = call("<>", left, right, span=span)
             for domain in filter(None, [inner, outer]):
                 test = ir.Reduce("forall", domain, test, span=span)
             tests.append(test)
@@ -152,11 +145,11 @@ class Functions(Expressions):
         later = renamed(domain, names)
         order: ir.Expr | None = None
         for entries in zip(domain.entries[::-1], later.entries[::-1], strict=True):
-            before, tie = (call(sense, span, *map(position_in, entries)) for sense in ("<", "="))
+            before, tie = (call(sense, *map(position_in, entries), span=span) for sense in ("<", "="))
             order = joined_by("or", [before, joined_by("and", [tie, order], span)], span) if order else before
         pairs = evolve(domain, entries=domain.entries + later.entries)
         pairs = narrowed(pairs, [*conjuncts(later.condition), *conjuncts(order)])
-        return ir.Reduce("forall", pairs, call("<>", span, value, renamed(value, names)), span=span)
+        return ir.Reduce("forall", pairs, call("<>", value, renamed(value, names), span=span), span=span)
 
     def _counting_value(self, node: Syntax) -> Typed:
         name, arguments, indices, body = node.parts
@@ -195,5 +188,5 @@ class Functions(Expressions):
         if len(made.indices) > 1:
             raise Fault("wrong-subscripts", f"{name.text} gives the position of one index", indices)
         best = self.apart(ir.Reduce(word[3:], made.domain, value, span=node), made.domain)
-        winners = narrowed(made.domain, [call("=", node, value, best)])
+        winners = narrowed(made.domain, [call("=", value, best, span=node)])
         return Typed(ir.Reduce("min_or_zero", winners, made.indices[0].number(node), span=node), NUMBER)

@@ -1,4 +1,4 @@
-"""Short ways to build, compare and rewrite IR nodes."""
+"""Builds and rewrites the IR nodes that LPL's domains and guards need."""
 
 from collections.abc import Hashable, Iterable, Mapping
 from typing import Any, TypeVar
@@ -7,18 +7,10 @@ from attrs import evolve, fields
 
 from mplang import ir
 from mplang.core.source import Span
-from mplang.core.symbols import Scalar
-from mplang.ir.walk import rewritten
+from mplang.frontends.nodes import call, joined_by, literal
+from mplang.ir.walk import conjuncts, rewritten
 
 _Node = TypeVar("_Node", bound=ir.Node)
-
-
-def literal(value: Scalar | bool, span: Span) -> ir.Literal:
-    return ir.Literal(float(value) if type(value) is int else value, span=span)
-
-
-def call(operator: str, span: Span, *arguments: ir.Expr | Scalar) -> ir.Expr:
-    return ir.Call(operator, tuple(a if isinstance(a, ir.Expr) else literal(a, span) for a in arguments), span=span)
 
 
 def added(span: Span, *terms: ir.Expr) -> ir.Expr:
@@ -27,23 +19,6 @@ def added(span: Span, *terms: ir.Expr) -> ir.Expr:
 
 def less(left: ir.Expr, right: ir.Expr, span: Span) -> ir.Expr:
     return ir.Add((left, right), (False, True), span=span)
-
-
-def negation(condition: ir.Expr, span: Span) -> ir.Expr:
-    return call("not", span, condition)
-
-
-def joined_by(operator: str, conditions: Iterable[ir.Expr], span: Span) -> ir.Expr:
-    parts = tuple(conditions)
-    if len(parts) < 2:
-        return parts[0] if parts else literal(operator == "and", span)
-    return ir.Connective(operator, parts, span=span)
-
-
-def conjuncts(condition: ir.Expr | None) -> list[ir.Expr]:
-    if isinstance(condition, ir.Connective) and condition.operator == "and":
-        return [part for operand in condition.operands for part in conjuncts(operand)]
-    return [condition] if condition else []
 
 
 def narrowed(domain: ir.Domain, conditions: Iterable[ir.Expr]) -> ir.Domain:
@@ -101,8 +76,10 @@ def rank(domain: ir.Domain) -> tuple[ir.Expr, ir.Expr]:
     size = place
     for number, entry in enumerate(domain.entries):
         own, count = position_in(entry), ir.Card(entry.set, span=span)
-        place = added(span, call("multiply", span, less(place, literal(1, span), span), count), own) if number else own
-        size = call("multiply", span, size, count) if number else count
+        place = (
+            added(span, call("multiply", less(place, literal(1, span), span), count, span=span), own) if number else own
+        )
+        size = call("multiply", size, count, span=span) if number else count
     return place, size
 
 

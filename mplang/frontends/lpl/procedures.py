@@ -11,9 +11,10 @@ from mplang.frontends.lpl.assignments import Steps, inside
 from mplang.frontends.lpl.constraints import Problems
 from mplang.frontends.lpl.lexer import string_value
 from mplang.frontends.lpl.names import Entity, Model, a_or_an
-from mplang.frontends.lpl.nodes import assigned, indices_of, literal, looped, narrowed, substituted
+from mplang.frontends.lpl.nodes import assigned, indices_of, looped, narrowed, substituted
 from mplang.frontends.lpl.reading import Reader, is_database, listed
 from mplang.frontends.lpl.writing import Writer, formatted
+from mplang.frontends.nodes import literal
 from mplang.frontends.syntax import Syntax
 
 _PROCEDURES = frozenset("write writep read freeze unfreeze empty cleardata".split())

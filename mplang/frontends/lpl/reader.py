@@ -5,7 +5,6 @@ from itertools import chain
 
 from mplang import ir
 from mplang.core.diagnostics import Fault
-from mplang.core.fields import number_in
 from mplang.core.source import Span
 from mplang.frontends.frontend import Request
 from mplang.frontends.lpl.data import merged
@@ -14,12 +13,12 @@ from mplang.frontends.lpl.grammar import GRAMMAR
 from mplang.frontends.lpl.lexer import tokens
 from mplang.frontends.lpl.lists import fields_of
 from mplang.frontends.lpl.names import Names
-from mplang.frontends.lpl.nodes import literal
 from mplang.frontends.lpl.settle import Settler
 from mplang.frontends.lpl.stages import without_stages
 from mplang.frontends.lpl.statements import Statements
 from mplang.frontends.lpl.steps import Catalogue, Data, Listing, Records, writers, writes
 from mplang.frontends.lpl.words import Words
+from mplang.frontends.nodes import literal
 from mplang.ir.flow import statements_in
 from mplang.ir.walk import rewritten
 
@@ -28,8 +27,7 @@ _CONVENTIONS = ir.Conventions("subtractive", 1)
 
 def read(request: Request) -> ir.Program:
     words = Words(chain.from_iterable(tokens(source, request) for source in request.sources))
-    start = Span(request.sources[0], 0, 0)
-    text = GRAMMAR.parse(words, start)
+    text = GRAMMAR.parse(words, request.start)
     try:
         names = Names(text, words.descriptions, request)
         lowering = Statements(names, request, text)
@@ -46,17 +44,14 @@ def read(request: Request) -> ir.Program:
 
 def _with_defines(steps: list[ir.Statement], lowering: Statements, request: Request) -> list[ir.Statement]:
     """A define takes the place of what the model gives a parameter before it first reads it."""
-    for name, value in request.defines.items():
+    for name in request.defines:
         span = request.define_span(name)
         entity = lowering.scope.model.entity(word := Span(span.source, 0, len(name)))
         if entity.kind != "parameter" or entity.indices:
             raise Fault(
                 "wrong-type", f"{name} is not a parameter without indices", word, f"it is declared at {entity.span}"
             )
-        if entity.type == "string":
-            value = span.text.partition("=")[2]
-        elif isinstance(value, str) and (value := number_in(value)) is None:  # type: ignore[assignment]
-            raise Fault("not-a-number", f"{name} must be a number", span, f"it is declared at {entity.span}")
+        value = span.text.partition("=")[2] if entity.type == "string" else request.define_number(name, entity.span)
         name = lowering.holder(entity, word).name
         first = next((k for k, step in enumerate(steps) if name in lowering.catalogue.reads(step)), len(steps))
         kept = [step for place, step in enumerate(steps) if place >= first or writes(step) != {name}]

@@ -15,9 +15,11 @@ from mplang.frontends.lowering import STRING, Typed
 from mplang.frontends.lpl.indices import Index, IndexList, Scope
 from mplang.frontends.lpl.lists import element
 from mplang.frontends.lpl.names import Entity, Model, a_or_an
-from mplang.frontends.lpl.nodes import call, conjuncts, indices_of, literal, narrowed, substituted
+from mplang.frontends.lpl.nodes import indices_of, narrowed, substituted
 from mplang.frontends.lpl.steps import Catalogue
+from mplang.frontends.nodes import call, literal
 from mplang.frontends.syntax import Syntax
+from mplang.ir.walk import conjuncts
 
 
 class References(ABC):
@@ -220,7 +222,7 @@ class References(ABC):
             return self.as_condition(value)
         if entity.type != "string":
             return self.as_number(value)
-        return value.expr if value.type == STRING else call("concatenate", value.expr.span, self.as_number(value))
+        return value.expr if value.type == STRING else call("concatenate", self.as_number(value), span=value.expr.span)
 
     def subscripts(
         self, entity: Entity, name: Span, written: Sequence[Syntax] | None
@@ -278,13 +280,16 @@ class References(ABC):
         span = position.span
         if not axis.base:
             assert isinstance(axis.members, ir.Range)
-            guards += call(">=", span, position, axis.members.start), call("<=", span, position, axis.members.stop)
+            guards += (
+                call(">=", position, axis.members.start, span=span),
+                call("<=", position, axis.members.stop, span=span),
+            )
             return position
         lag = _lag(position, axis.base.name)
         if not (isinstance(position, ir.Literal) and float(position.value) >= 1) and (lag is None or lag < 0):
-            guards.append(call(">=", span, position, 1))
+            guards.append(call(">=", position, 1, span=span))
         if lag is None or lag > 0:
-            guards.append(call("<=", span, position, ir.Card(axis.members, span=span)))
+            guards.append(call("<=", position, ir.Card(axis.members, span=span), span=span))
         return ir.Ordinal(axis.members, position, literal(1, span), span=span)
 
     def index_of(self, node: Syntax) -> Index | None:

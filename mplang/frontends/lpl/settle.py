@@ -16,9 +16,10 @@ from mplang.core.diagnostics import Fault
 from mplang.core.source import Span
 from mplang.frontends.frontend import Request
 from mplang.frontends.lpl.data import Tables
-from mplang.frontends.lpl.nodes import call, conjuncts, fingerprint, guarded, indices_of, literal, narrowed, substituted
+from mplang.frontends.lpl.nodes import fingerprint, guarded, indices_of, narrowed, substituted
 from mplang.frontends.lpl.steps import Catalogue, Data, mentions, writers, writes
-from mplang.ir.walk import descendants, rewritten
+from mplang.frontends.nodes import call, draws, literal
+from mplang.ir.walk import conjuncts, descendants, rewritten
 
 _PROBLEM = ir.VariableDeclaration, ir.Constraint, ir.Objective, ir.Solve
 _Named = ir.SetDeclaration | ir.ParameterDeclaration
@@ -139,10 +140,7 @@ class Settler:
 
     def _is_steady(self, node: ir.Node, but: str = "") -> bool:
         """Whether it has the same value whenever it is worked out."""
-        parts = descendants(node)
-        if any(
-            isinstance(p, ir.Solved) or (isinstance(p, ir.Call) and p.operator in ("uniform", "normal")) for p in parts
-        ):
+        if draws(node) or any(isinstance(part, ir.Solved) for part in descendants(node)):
             return False
         return all(self._is_constant[name] for name in mentions(node) - {but})
 
@@ -199,7 +197,7 @@ class Settler:
 
     def _flagged(self, name: str, span: Span) -> ir.Expr:
         domain = self._product(name)
-        test = call("<>", span, ir.Reference(self._flags[name], indices_of(domain), span=span), 0)
+        test = call("<>", ir.Reference(self._flags[name], indices_of(domain), span=span), 0, span=span)
         return ir.SetOf(narrowed(domain, [test]), indices_of(domain), span=span)
 
     def _close(self, name: str) -> None:
@@ -225,7 +223,7 @@ class Settler:
         span = node.span
         match node:
             case ir.Member(components, ir.Reference(name)) if name in self._flags:
-                return call("<>", span, ir.Reference(self._flags[name], components, span=span), 0)
+                return call("<>", ir.Reference(self._flags[name], components, span=span), 0, span=span)
             case ir.Assign(ir.Reference(name, subscripts), value) if name in self._flags:
                 flag = ir.Choice(value, literal(1, span), literal(0, span), span=span)
                 flag = literal(int(value.value), span) if isinstance(value, ir.Literal) else flag  # type: ignore[assignment]

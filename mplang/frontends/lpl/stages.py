@@ -9,8 +9,9 @@ from functools import partial
 from attrs import evolve
 
 from mplang import ir
-from mplang.frontends.lpl.nodes import call, indices_of, literal, narrowed
+from mplang.frontends.lpl.nodes import indices_of, narrowed
 from mplang.frontends.lpl.steps import Catalogue, Stage, solves, writes
+from mplang.frontends.nodes import call, literal
 from mplang.ir.walk import descendants, rewritten
 
 _INFINITY = 1.7976931348623157e308
@@ -49,7 +50,7 @@ def _frozen(flags: set[str], stage: Stage) -> Stage:
 
     def fixed(variable: ir.VariableDeclaration) -> ir.VariableDeclaration:
         span = variable.span
-        test, level = call("<>", span, own(variable, "frozen"), 0), own(variable, "level")
+        test, level = call("<>", own(variable, "frozen"), 0, span=span), own(variable, "level")
         most = 1 if variable.type == "binary" else _INFINITY
         lower, upper = (
             ir.Choice(test, level, bound or literal(absent, span), span=span)
@@ -59,7 +60,7 @@ def _frozen(flags: set[str], stage: Stage) -> Stage:
 
     variables = (fixed(each) if f"{each.name}#frozen" in flags else each for each in stage.variables)
     rows = (
-        evolve(row, domain=narrowed(row.domain, [call("=", row.span, own(row, "frozen"), 0)]))
+        evolve(row, domain=narrowed(row.domain, [call("=", own(row, "frozen"), 0, span=row.span)]))
         if f"{row.name}#frozen" in flags
         else row
         for row in stage.rows
@@ -77,6 +78,6 @@ def _statements(
             results.insert(0, result)
             needed |= catalogue.reads(result)
     if asks_status and results:
-        results = [ir.If(call("<>", span, ir.Solved(span=span), "none"), tuple(results), span=span)]
+        results = [ir.If(call("<>", ir.Solved(span=span), "none", span=span), tuple(results), span=span)]
     start = stage.variables if stage is first else [ir.Restart(stage.variables, span=span)]
     return [*start, *stage.rows, *([ir.Solve(asks_status, span=span)] if stage.is_solved else []), *results]

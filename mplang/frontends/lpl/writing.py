@@ -10,8 +10,9 @@ from mplang.frontends.lowering import STRING
 from mplang.frontends.lpl.assignments import Assignments, Steps
 from mplang.frontends.lpl.lexer import string_value
 from mplang.frontends.lpl.names import Entity
-from mplang.frontends.lpl.nodes import call, indices_of, literal, narrowed
+from mplang.frontends.lpl.nodes import indices_of, narrowed
 from mplang.frontends.lpl.reading import listed, repetition
+from mplang.frontends.nodes import call, literal
 from mplang.frontends.syntax import Syntax
 
 _PIECE = re.compile(r"(\\%|%%)|%[-+0#]*[0-9]{0,4}(?:\.[0-9]{0,4})?([diDfFeEgGs]?)|[^%\\\n]+|.", re.DOTALL)
@@ -116,7 +117,7 @@ class Writer:
 
     def _value(self, item: Syntax, holder: str) -> ir.Expr:
         if holder[-1] != "s" and (index := self._lowering.index_of(item)):
-            return ir.Choice(call("is_text", item, index.value), index.number(item), index.value, span=item)
+            return ir.Choice(call("is_text", index.value, span=item), index.number(item), index.value, span=item)
         value = self._lowering.shown(item)
         if holder[-1] != "s" and value.type == STRING:
             raise Fault("wrong-type", f"{holder} needs a number, but this is a string", item)

@@ -4,13 +4,7 @@ from collections.abc import Sequence
 
 from mplang import ir
 from mplang.core.source import Span
-from mplang.frontends.lowering import (
-    FORM,
-    LOGIC,
-    SET,
-    TUPLE,
-    Typed,
-)
+from mplang.frontends.lowering import FORM, LOGIC, SET, TUPLE, Typed
 from mplang.frontends.mathprog.expressions import SUFFIXES, Expressions
 from mplang.frontends.mathprog.scope import Scope
 from mplang.frontends.syntax import Syntax

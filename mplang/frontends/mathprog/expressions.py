@@ -6,20 +6,10 @@ from collections.abc import Callable, Sequence
 from mplang import ir
 from mplang.core.diagnostics import Fault, counted, suggestion
 from mplang.core.source import Span
-from mplang.frontends.lowering import (
-    FORM,
-    LOGIC,
-    NUMBER,
-    SET,
-    STRING,
-    TUPLE,
-    Typed,
-    arithmetic,
-    negative_literal,
-    require_type,
-)
+from mplang.frontends.lowering import FORM, LOGIC, NUMBER, SET, STRING, TUPLE, Typed, arithmetic, require_type
 from mplang.frontends.mathprog.lexer import string_value
 from mplang.frontends.mathprog.scope import Scope, require_subscripts
+from mplang.frontends.nodes import negative_literal, united
 from mplang.frontends.syntax import Syntax, Token, flattened
 
 PLAIN = NUMBER, STRING
@@ -47,7 +37,6 @@ _FUNCTIONS: dict[str, dict[int | None, str]] = {
     "Normal01": {0: "normal_01"},
     "Normal": {2: "normal"},
 }
-RANDOM = ("integer_24", "uniform_01", "uniform", "normal_01", "normal")
 
 
 class Expressions:
@@ -281,11 +270,16 @@ class Expressions:
         return Typed(ir.SetOperation("cross", left.expr, right.expr, span=node), SET, left.arity + right.arity)
 
     def _union(self, node: Syntax) -> Typed:
+        parts = [part for _, part in flattened(node, "union")]
+        first = self.typed(parts[0], SET)
+        return first._replace(expr=united([first.expr, *(self.set_of_arity(p, first.arity) for p in parts[1:])], parts))
+
+    def _inter(self, node: Syntax) -> Typed:
         left = self.typed(node.parts[0], SET)
         right = self.set_of_arity(node.parts[1], left.arity)
         return left._replace(expr=ir.SetOperation(node.kind, left.expr, right, span=node))
 
-    _inter = _diff = _symdiff = _union
+    _diff = _symdiff = _inter
 
     def _compare(self, node: Syntax) -> Typed:
         left, relation, right = node.parts

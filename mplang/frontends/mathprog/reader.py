@@ -6,9 +6,7 @@ from attrs import evolve
 
 from mplang import ir
 from mplang.core.diagnostics import Fault
-from mplang.core.fields import number_in
 from mplang.core.source import Span
-from mplang.core.symbols import Scalar
 from mplang.frontends.frontend import Request
 from mplang.frontends.mathprog.data import DataReader
 from mplang.frontends.mathprog.grammar import GRAMMAR
@@ -31,13 +29,15 @@ _CONVENTIONS = ir.Conventions("subtractive", 1, right_first=frozenset([*_RIGHT_F
 def read(request: Request) -> ir.Program:
     model, *data_files = request.sources
     try:
-        written, finish = GRAMMAR.parse(tokens(model), Span(model, 0, 0)).parts
+        written, finish = GRAMMAR.parse(tokens(model), request.start).parts
     except Fault as first:
         for fault in first, *first.later:
             _note_ampl(fault)
         raise
     if not written:
-        raise Fault("syntax", "the model has no statements", finish, "the model file comes first, then its data files")
+        raise Fault(
+            "no-statements", "the model has no statements", finish, "the model file comes first, then its data files"
+        )
     scope, symbols = Scope(), request.symbols
     statements = list(map(Statements(scope).lower, written))
     reader = DataReader(scope, symbols, request.warn)
@@ -70,15 +70,7 @@ def _defined(name: str, request: Request, scope: Scope) -> ir.Literal:
     span, value = request.define_span(name), request.defines[name]
     declared = scope.find(Span(span.source, 0, len(name)), "parameter")
     require_subscripts(name, declared, 0, span)
-    if isinstance(value, str):
-        value = _as_in_data(value)
-    if isinstance(value, str) and not declared.is_symbolic:
-        raise Fault("not-a-number", f"{name} must be a number", span, f"it is declared at {declared.span}")
-    return ir.Literal(value, span=span)
-
-
-def _as_in_data(text: str) -> Scalar:
-    if len(text) > 1 and text[0] == text[-1] and text[0] in "'\"":
-        return text[1:-1]
-    number = number_in(text)
-    return text if number is None else number
+    if not declared.is_symbolic:
+        return ir.Literal(request.define_number(name, declared.span), span=span)
+    is_quoted = isinstance(value, str) and len(value) > 1 and value[0] == value[-1] and value[0] in "'\""
+    return ir.Literal(str(value)[1:-1] if is_quoted else request.define_value(name), span=span)

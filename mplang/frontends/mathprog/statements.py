@@ -9,18 +9,13 @@ from mplang import ir
 from mplang.core.diagnostics import Fault, counted
 from mplang.core.limits import exhaustion_at
 from mplang.core.source import Span
-from mplang.frontends.lowering import (
-    FORM,
-    LOGIC,
-    SET,
-    STRING,
-)
+from mplang.frontends.lowering import FORM, LOGIC, SET, STRING
 from mplang.frontends.mathprog.display import lower_display
-from mplang.frontends.mathprog.expressions import PLAIN, RANDOM, Expressions
+from mplang.frontends.mathprog.expressions import PLAIN, Expressions
 from mplang.frontends.mathprog.lexer import string_value
 from mplang.frontends.mathprog.scope import Declared, Scope, require_subscripts
+from mplang.frontends.nodes import draws
 from mplang.frontends.syntax import Syntax, Token
-from mplang.ir.walk import descendants
 
 _MOST_COMPONENTS = 20
 _BOUNDS = {">=": "lower", "<=": "upper", "=": "fixed"}
@@ -205,7 +200,7 @@ class Statements:
 def _tested_twice(domain: ir.Domain) -> ir.Domain:
     """glpsol tests each row against its domain once more, which draws again if the condition is random."""
     condition = domain.condition
-    if not condition or not any(isinstance(n, ir.Call) and n.operator in RANDOM for n in descendants(condition)):
+    if not condition or not draws(condition):
         return domain
     span = condition.span
     failure = ir.Fail("outside-domain", "this random condition is drawn twice for a row, and failed once", span=span)

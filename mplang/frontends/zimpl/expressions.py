@@ -7,17 +7,8 @@ from functools import reduce
 from mplang import ir
 from mplang.core.diagnostics import Fault, counted, suggestion
 from mplang.core.source import Span
-from mplang.frontends.lowering import (
-    FORM,
-    LOGIC,
-    NUMBER,
-    SET,
-    STRING,
-    Typed,
-    arithmetic,
-    negative_literal,
-    require_type,
-)
+from mplang.frontends.lowering import FORM, LOGIC, NUMBER, SET, STRING, Typed, arithmetic, require_type
+from mplang.frontends.nodes import RANDOM_OPERATORS, negative_literal, united
 from mplang.frontends.syntax import Syntax, flattened
 from mplang.frontends.zimpl.scope import Declared, Scope
 from mplang.ir.walk import descendants
@@ -97,7 +88,7 @@ class Expressions:
         functions = {function.name: function.body for function in self.scope.functions}
         waiting, seen = [node], set[str]()
         for inner in (inner for outer in waiting for inner in descendants(outer)):
-            if isinstance(inner, ir.Call) and inner.operator == "closed_uniform":
+            if isinstance(inner, ir.Call) and inner.operator in RANDOM_OPERATORS:
                 return True
             if isinstance(inner, ir.Apply) and inner.name in functions and inner.name not in seen:
                 seen.add(inner.name)
@@ -284,6 +275,9 @@ class Expressions:
     def _add(self, node: Syntax) -> Typed:
         (_, head), *chain = flattened(node, "add", "subtract")
         first = self.typed(head, *PLAIN, FORM, SET)
+        if first.type == SET and all(kind == "add" for kind, _ in chain):
+            parts = [part for _, part in chain]
+            return Typed(united([first.expr, *map(self.set, parts)], [head, *parts]), SET)
         if first.type == SET:
             result = first.expr
             for kind, part in chain:

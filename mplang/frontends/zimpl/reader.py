@@ -6,7 +6,6 @@ from itertools import chain
 
 from mplang import ir
 from mplang.core.diagnostics import Fault
-from mplang.core.fields import number_in
 from mplang.core.source import Span
 from mplang.frontends.frontend import Request
 from mplang.frontends.lowering import NUMBER, STRING
@@ -31,29 +30,23 @@ _CONVENTIONS = ir.Conventions(
 
 def read(request: Request) -> ir.Program:
     request.codes.everywhere = CODES
-    stream, start = (
-        chain.from_iterable(tokens(source, request) for source in request.sources),
-        Span(request.sources[0], 0, 0),
-    )
-    if (first := next(stream, None)) is None:
-        raise Fault("no-statements", "the model has no statements", start)
+    stream = chain.from_iterable(tokens(source, request) for source in request.sources)
     scope = Scope(request)
     lowering = Statements(AllExpressions(scope), request.defines)
     statements = list(_defines(request, scope))
-    for node in GRAMMAR.parse(chain([first], stream), start):
+    for node in GRAMMAR.parse(stream, request.start):
         statements += lowering.lower(node)
     statements = [s for s in statements if not isinstance(s, ir.Objective) or s is lowering.objective]
     return ir.Program(request.model_name, (*scope.functions, *statements), {}, request.symbols, _CONVENTIONS)
 
 
 def _defines(request: Request, scope: Scope) -> Iterator[ir.Statement]:
-    for name, value in request.defines.items():
+    for name in request.defines:
         span = request.define_span(name)
         if not re.fullmatch(r"[A-Za-z_][A-Za-z0-9_]*", name):
             request.warn(Fault("bad-define", f"{name} is not a name, so this is ignored", span))
             continue
-        if isinstance(value, str) and (number := number_in(value)) is not None:
-            value = number
+        value = request.define_value(name)
         is_number = not isinstance(value, str)
         scope.declare(Span(span.source, 0, len(name)), "parameter", NUMBER if is_number else STRING)
         yield ir.ParameterDeclaration(name, ir.Domain(span=span), is_number, ir.Literal(value, span=span), span=span)

@@ -7,7 +7,8 @@ from attrs import evolve
 from mplang import ir
 from mplang.core.diagnostics import Fault, counted
 from mplang.frontends.lowering import SET, Typed
-from mplang.frontends.syntax import Syntax
+from mplang.frontends.nodes import united
+from mplang.frontends.syntax import Syntax, flattened
 from mplang.frontends.zimpl.expressions import VALUE, Expressions
 
 
@@ -67,7 +68,11 @@ class AllExpressions(Expressions):
     def _cross(self, node: Syntax) -> Typed:
         return Typed(ir.SetOperation(node.kind, self.set(node.parts[0]), self.set(node.parts[1]), span=node), SET)
 
-    _union = _inter = _diff = _symdiff = _cross
+    _inter = _diff = _symdiff = _cross
+
+    def _union(self, node: Syntax) -> Typed:
+        parts = [part for _, part in flattened(node, "union")]
+        return Typed(united(list(map(self.set, parts)), parts), SET)
 
     def _union_over(self, node: Syntax) -> Typed:
         with self.scope.nested():
