@@ -65,8 +65,12 @@ def _hand_out(
         if _BLANK_LINE.search(text, done, span.start):
             own.above.append(None)
         following = spans[min(place + 1, len(spans) - 1)][0].start
+        inner = []
         while waiting and waiting[-1][0] < min(span.end, following):
-            own.above += waiting.pop()[2]
+            inner.append(waiting.pop())
         done = max(done, span.end)
         if waiting and waiting[-1][0] < following and "\n" not in text[span.end : waiting[-1][1]]:
             _, done, (own.beside, *_) = waiting.pop()
+        elif len(inner) == 1 and "\n" not in text[span.start : inner[0][1]]:
+            (own.beside,) = inner.pop()[2]
+        own.above += (line for _, _, lines in inner for line in lines)

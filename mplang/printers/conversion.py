@@ -20,7 +20,7 @@ from mplang.printers.draft import Definition, Draft, Note, Order, Unsupported
 from mplang.printers.flat import Flat, reformulated
 from mplang.printers.instance import Instance
 from mplang.printers.nodes import Scope, rebuilt, referenced, with_new_dummies
-from mplang.printers.rendering import Rendering, Setback
+from mplang.printers.rendering import Rendering, Setback, after_failure
 from mplang.printers.rewrites import of_programs
 from mplang.printers.rounding import sensitive
 
@@ -245,9 +245,4 @@ def _fewest(chosen: dict[int, Setback], will_do: Callable[[dict[int, Setback]], 
 
 
 def _further(rendering: Rendering, place: int, reason: str) -> Setback:
-    earlier = rendering.setbacks.get(place)
-    return (
-        Setback(earlier.failures + 1, earlier.why)
-        if earlier
-        else Setback(1, Unsupported(reason, rendering.statements[place]))
-    )
+    return after_failure(rendering.setbacks.get(place), Unsupported(reason, rendering.statements[place]))

@@ -91,6 +91,7 @@ class Step:
     tables: dict[tuple[str, str], Any]  # as they were before it
     helpers: list[ir.Statement] = Factory(list)
     notes: list[Note] = Factory(list)
+    named: list[tuple[str, ir.Expr]] = Factory(list)  # what the helpers that are still waiting stand for
 
 
 class Draft:
@@ -110,6 +111,7 @@ class Draft:
         self.linearised: dict[ir.Statement, Sequence[ir.Statement]] = {}
         self.reworked: set[str] = set()  # names that do not mean here what they meant at the end of the source's run
         self.guesses: dict[str, tuple[Kind, ...]] = {}  # where there is no data to tell
+        self.lengths: dict[ir.Node, tuple[str, int]] = {}  # numbers that stand for the length of a name's list
         self.drops_scaling = False
         self.supersets: dict[str, Sequence[ir.Expr]] = {}  # that a plain set is known to lie within
         self.tables: dict[tuple[str, str], Any] = {}  # what later statements need to know, by its role and subject

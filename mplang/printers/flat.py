@@ -107,9 +107,11 @@ class Flat:
         if any(part.name == statement.name for part in problem.functions):
             raise self._draft.lacks("functions of variables", statement)
         if problem.indicators and np.isin(problem.indicators.rows, rows).any():
-            raise self._draft.lacks("indicators", statement)
+            raise self._draft.lacks("indicators, and rows cannot replace these without finite bounds", statement)
         if problem.special_sets and any(block.name == statement.name for block in problem.special_sets.blocks):
-            raise self._draft.lacks("special ordered sets", statement)
+            raise self._draft.lacks(
+                "special ordered sets, and rows cannot replace these without finite bounds", statement
+            )
         return [
             *(Columns(place, span=span) for place in made),
             *([self.objective(Block(statement.name, 1), span)] if is_objective else []),

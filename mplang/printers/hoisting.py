@@ -12,6 +12,7 @@ from mplang.printers.nodes import (
     dummies_of,
     free_dummies,
     indices,
+    is_same,
     negation,
     referenced,
     restricted,
@@ -45,9 +46,20 @@ def declaration_for(node: ir.Expr, scope: Scope, role: str, draft: Draft) -> tup
 
 
 def named(node: ir.Expr, scope: Scope, role: str, draft: Draft) -> ir.Reference:
+    """A part that has been given a name before keeps it."""
+    whole = ir.Reduce(role, guarded_loops_for(node, scope), node, span=node.span)
+    made = [*draft.tables.get(("named", ""), ()), *draft.step.named]
+    if name := next((name for name, other in made if is_same(whole, other)), None):
+        return ir.Reference(name, indices(whole.domain.dummies, node), span=node.span)
     declaration, reference = declaration_for(node, scope, role, draft)
-    draft.add(evolve(declaration, domain=guarded_loops_for(node, scope), formula=node))
+    draft.add(evolve(declaration, domain=whole.domain, formula=node))
+    draft.step.named.append((reference.name, whole))
     return reference
+
+
+def holds_now(condition: ir.Expr, scope: Scope, draft: Draft) -> bool:
+    """Throughout its loops, with the present data."""
+    return size_of(restricted(guarded_loops_for(condition, scope), negation(condition)), draft.lazy_run()) == 0
 
 
 def is_checked(condition: ir.Expr, scope: Scope, draft: Draft) -> bool:
@@ -62,7 +74,7 @@ def is_checked(condition: ir.Expr, scope: Scope, draft: Draft) -> bool:
     made = draft.tables.get(("checks", ""), ())
     if any(alike(check, other) for other in made):
         return True
-    if size_of(restricted(domain, negation(condition)), draft.lazy_run()) != 0:
+    if not holds_now(condition, scope, draft):
         return False
     draft.tables["checks", ""] = (*made, check)
     draft.add(check)

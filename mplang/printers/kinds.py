@@ -10,6 +10,7 @@ from mplang import ir
 from mplang.core.arrays import Ints
 from mplang.core.symbols import code_numbers, is_string
 from mplang.engine.outside import Content
+from mplang.ir.walk import alike
 from mplang.printers.nodes import Scope, inside, number_in, referenced
 
 TESTS = frozenset("= <> < <= > >= ~= ~<> ~< ~<= ~> ~>= is_text not xor both either is_integer is_binary".split())
@@ -80,7 +81,9 @@ class Kinds:
                 return next(iter(self._result(node, is_set=False)))
             case ir.Position():
                 return Kind(whole=True, low=1)
-            case ir.Card() | ir.Truth():
+            case ir.Card(members):
+                return Kind(whole=True, low=int(any(isinstance(p, ir.Entry) and alike(p.set, members) for p in scope)))
+            case ir.Truth():
                 return Kind(whole=True, low=0)
             case ir.Choice(_, then, otherwise):
                 return any_of([self.of(then, scope), self.of(otherwise, scope)])

@@ -1,25 +1,51 @@
 """Names as they are printed. They change only where the target forbids them."""
 
 import re
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from itertools import chain, count
 
 from mplang import ir
 from mplang.ir.walk import descendants
+from mplang.printers.nodes import factors_of
 
 _ILLEGAL = re.compile(r"[^A-Za-z0-9_]+")
 _LETTERS = "ijkmnpq"
 _LONGEST = 100
 
+Origin = tuple[str, int | None]  # the name of a set, and a component if it has several
+
+
+def origin_of(dummy: ir.Dummy, loop: ir.Entry) -> Origin:
+    place, factors = loop.pattern.index(dummy), factors_of(loop.set)
+    if len(factors) == len(loop.pattern):
+        return getattr(factors[place], "name", ""), None
+    return getattr(loop.set, "name", ""), place
+
+
+def usual_dummies(statements: Iterable[ir.Statement]) -> dict[Origin, list[str]]:
+    """What the source calls the members of each set."""
+    usual: dict[Origin, list[str]] = {}
+    for loop in (node for statement in statements for node in descendants(statement) if isinstance(node, ir.Entry)):
+        for dummy in (part for part in loop.pattern if isinstance(part, ir.Dummy)):
+            origin, name = origin_of(dummy, loop), dummy.name.partition("#")[0]
+            if origin[0] and name and not _ILLEGAL.search(name) and name not in usual.get(origin, ()):
+                usual.setdefault(origin, []).append(name)
+    return usual
+
 
 class Names:
     def __init__(
-        self, wanted: Collection[str], spellings: Mapping[str, str], reserved: Collection[str], folds_case: bool
+        self,
+        wanted: Collection[str],
+        spellings: Mapping[str, str],
+        usual: Mapping[Origin, Sequence[str]],
+        reserved: Collection[str],
+        folds_case: bool,
     ) -> None:
         """No new name takes one that is `wanted`. Where the language `folds_case`, it does so for reserved words."""
         self._wanted, self._reserved, self._folds_case = wanted, reserved, folds_case
-        self._spellings = spellings
+        self._spellings, self._usual = spellings, usual
         self._printed: dict[str | None, str] = {}
         self._taken: dict[str, str | None] = {}
         self._rows: dict[str, str | None] = {}
@@ -85,15 +111,19 @@ class Names:
         yield
         self._lasting -= 1
 
-    def bind(self, dummy: str, hint: str = "") -> str:
-        """A dummy without a name of its own is called by the initial of the hint, or else i, j and so on."""
+    def bind(self, dummy: str, members: str = "", place: int | None = None) -> str:
+        """A dummy without a name of its own takes one that is usual for its set, or its initial, or i, j and so on."""
         own, visible = dummy.partition("#")[0], {printed for _, printed in self._dummies}
         options: Iterable[str] = chain([own], (f"{own}{number}" for number in count(2)))
         if not own or _ILLEGAL.search(own) or (own in self._taken and len(own) > 2):
-            initial = (own or hint)[:1].lower()
+            initial = (own or (members if place is None else ""))[:1].lower()
             letters = [initial] if initial.isascii() and initial.isalpha() and initial not in "lo" else []
             options = chain(
-                letters, _LETTERS.partition(initial or "?")[2], _LETTERS, (f"i{number}" for number in count(1))
+                () if own else self._usual.get((members, place), ()),
+                letters,
+                _LETTERS.partition(initial or "?")[2],
+                _LETTERS,
+                (f"i{number}" for number in count(1)),
             )
         printed = next(
             option

@@ -3,6 +3,7 @@
 import sys
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import reduce
+from itertools import count
 from typing import Any, TypeAlias, TypeVar, cast
 
 from attrs import evolve
@@ -175,6 +176,14 @@ def levels(domain: ir.Domain, entries: Sequence[ir.Entry]) -> list[ir.Domain]:
     return result
 
 
+def reordered(domain: ir.Domain, dummies: Sequence[str]) -> ir.Domain | None:
+    """With its dummies in this order, if its loops allow that."""
+    if sorted(dummies) != sorted(domain.dummies) or any(is_slice(e) or free_dummies(e) for e in domain.entries):
+        return None
+    result = evolve(domain, entries=tuple(sorted(domain.entries, key=lambda loop: dummies.index(dummies_of(loop)[0]))))
+    return result if list(result.dummies) == list(dummies) else None
+
+
 def factors_of(node: ir.Expr) -> list[ir.Expr]:
     if isinstance(node, ir.SetOperation) and node.operator == "cross":
         return [*factors_of(node.left), *factors_of(node.right)]
@@ -188,6 +197,12 @@ def combined(operator: str, sets: Iterable[ir.Expr]) -> ir.Expr:
 
 def tuples_of(domain: ir.Domain) -> ir.SetOf:
     return ir.SetOf(domain, indices(domain.dummies, domain), span=domain.span)
+
+
+def whole_set(domain: ir.Domain) -> ir.Expr | None:
+    """The one set that a domain runs over, if it takes all the members."""
+    is_whole = len(domain.entries) == 1 and not (domain.condition or is_slice(domain.entries[0]))
+    return domain.entries[0].set if is_whole else None
 
 
 def is_selection(node: ir.Expr) -> bool:
@@ -284,6 +299,16 @@ def with_new_dummies(node: _Node, new: Callable[[str], str]) -> _Node:
         return part
 
     return bottom_up(node, change)
+
+
+def is_same(first: ir.Node, second: ir.Node) -> bool:
+    """Whether they are alike but for the names of the dummies that they bind."""
+
+    def numbered(node: ir.Node) -> ir.Node:
+        numbers = count()
+        return with_new_dummies(node, lambda _: f"#{next(numbers)} of its own")
+
+    return type(first) is type(second) and alike(numbered(first), numbered(second))
 
 
 def changed(node: _Node, **parts: Any) -> _Node:

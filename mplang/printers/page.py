@@ -87,7 +87,7 @@ class Page:
         for note in block.notes:
             comments += [f" {line}" for line in textwrap.wrap(f"mplang: {note.fault.message}.", WIDTH - 8)]
         for remark in filter(None, [block.description and f" {' '.join(block.description.split())}", beside]):
-            if len(lines) == len(remark.splitlines()) == 1 and len(lines[0]) + len(remark) < WIDTH + 10:
+            if lines and len(remark.splitlines()) == 1 and len(lines[0]) + len(remark) < WIDTH + 10:
                 lines[0] += f"  {self._printer.MARK}{remark}"
             else:
                 comments += (

@@ -12,8 +12,8 @@ from mplang import ir
 from mplang.core.symbols import Scalar
 from mplang.printers.draft import Draft, Unsupported
 from mplang.printers.flat import Columns, Flat, Rows, Terms
-from mplang.printers.layout import SPACE, Break, Group, Text, bracketed, lines_of
-from mplang.printers.names import Names
+from mplang.printers.layout import SPACE, TIGHT, Break, Group, Text, bracketed, lines_of
+from mplang.printers.names import Names, origin_of, usual_dummies
 from mplang.printers.nodes import OPPOSITES, number_in
 from mplang.printers.sheets import Sheet
 
@@ -49,16 +49,21 @@ class Printer(ABC):
     REDUCTIONS: ClassVar[Mapping[str, str]]
     CONNECTIVES: ClassVar[Mapping[str, str]] = {"and": "and", "or": "or"}
     DATA_HAS_COMMENTS: ClassVar[bool] = False
+    CHECKS_HAVE_MESSAGES: ClassVar[bool] = False
     RECURSIVE: ClassVar[tuple[type, ...]] = ()  # the kinds of definition that may refer to themselves
     REWRITTEN: ClassVar[tuple[type, ...]] = ()  # the kinds of node that its last rewrites take away
     HAS_PRODUCTS: ClassVar[bool] = False  # of any variables
     HAS_REAL_INDICES: ClassVar[bool] = True
     FOLDS_CASE: ClassVar[bool] = False
+    NEGATED: ClassVar[int] = POWER  # how tightly the operand of a minus sign must hold together
+    SUBSCRIPT: ClassVar[int] = UNION
 
     def __init__(self, draft: Draft, flat: Flat | None, data_file: str | None) -> None:
         """The data is kept apart if it has a file."""
         self.draft, self._flat, self.data_file = draft, flat, data_file
-        self.names = Names(draft.names, draft.spellings, self.RESERVED, self.FOLDS_CASE)
+        self.names = Names(
+            draft.names, draft.spellings, usual_dummies(draft.program.statements), self.RESERVED, self.FOLDS_CASE
+        )
 
     @classmethod
     def has_operator(cls, operator: str) -> bool:
@@ -113,7 +118,7 @@ class Printer(ABC):
         return self.string(value) if isinstance(value, str) else self.number(value)
 
     def number(self, value: float) -> str:
-        return repr(value + 0.0).removesuffix(".0")
+        return repr(value + 0.0).removesuffix(".0").replace("e-0", "e-")
 
     def string(self, text: str) -> str:
         """Without escapes, two apostrophes have to stand for a quotation mark."""
@@ -129,8 +134,7 @@ class Printer(ABC):
         return Unsupported(f"no {self.TITLE} string can hold {text[:40]!r}", self.draft.step.statement)
 
     def sheet(self, name: str) -> Sheet | None:
-        content = self.draft.data.get(name)
-        return None if content is None else Sheet(content, self.draft.symbols, self.datum)
+        return Sheet(name, self.draft, self.datum) if name in self.draft.data else None
 
     def datum(self, value: Scalar) -> str:
         return self.scalar(value)
@@ -144,8 +148,7 @@ class Printer(ABC):
         return self.names.new(f"{name}_" if name in self.draft.declared else name)
 
     def bind(self, dummy: ir.Dummy, loop: ir.Entry) -> str:
-        is_telling = isinstance(loop.set, ir.Reference) and len(loop.pattern) == 1
-        return self.names.bind(dummy.name, getattr(loop.set, "name", "") if is_telling else "")
+        return self.names.bind(dummy.name, *origin_of(dummy, loop))
 
     def chain(self, symbol: str, level: int, operands: Sequence[ir.Expr], is_strict: bool = False) -> Phrase:
         """An operator that associates to the left."""
@@ -174,7 +177,16 @@ class Printer(ABC):
 
     def _reference(self, node: ir.Reference | ir.Suffix) -> Phrase:
         name = self.names.of(node.name)
-        return bracketed(f"{name}[", self.texts(node.subscripts), "]", Break("")) if node.subscripts else name, ATOM
+        return bracketed(
+            f"{name}[", map(self._subscript, node.subscripts), "]", TIGHT
+        ) if node.subscripts else name, ATOM
+
+    def _subscript(self, node: ir.Expr) -> Text:
+        """A lag is written without blanks, as in x[t-1]."""
+        match node:
+            case ir.Add((ir.Index() as index, ir.Literal(float(lag))), (False, minus)) if lag >= 0:
+                return Group(self.text(index), "-" if minus else "+", self.number(lag))
+        return self.text(node, self.SUBSCRIPT)
 
     def _add(self, node: ir.Add) -> Phrase:
         parts: list[Text | Break] = []
@@ -223,8 +235,6 @@ class Printer(ABC):
             text, level = self.phrase(operand)
             return Group("-", text), level
         return Group("-", self.text(operand, self.NEGATED)), SIGN
-
-    NEGATED: ClassVar[int] = POWER  # what a minus sign needs
 
     def _call_not(self, operand: ir.Expr) -> Phrase:
         return Group("not ", self.text(operand, COMPARE if isinstance(operand, ir.Member) else ATOM)), NOT

@@ -41,6 +41,8 @@ def limit(node: ir.Expr, is_high: bool, scope: Scope, draft: Draft) -> ir.Expr:
         if ends and ends.style != "either way" and (number_in(ends.step) or 0) > 0:
             high = is_high != is_subtracted
             term = limit(ends.stop if high else ends.start, high, scope, draft)
+        elif isinstance(term, ir.Card) and (ends := range_behind(term.set, draft)):
+            term = size_of_range(ends, scope, draft) or term
         result = plus(result, term, is_subtracted)
     return result
 
@@ -50,6 +52,35 @@ def is_at_least(node: ir.Expr, bound: float, scope: Scope, draft: Draft) -> bool
     options = limit(node, False, scope, draft), node
     proven = any(draft.kinds.of(option, scope).low >= bound for option in options)
     return proven or any(draft.knows(scope, at_least=[(option, bound)]) for option in options)
+
+
+def is_proved(test: ir.Expr, scope: Scope, draft: Draft) -> bool:
+    match test:
+        case _ if any(alike(test, known) for known in scope):
+            return True
+        case ir.Member(components, members):
+            return is_member(components, members, scope, draft)
+        case ir.Call("<", (ir.Call("modulo", (_, divisor)), bound)) if alike(divisor, bound):
+            return draft.kinds.of(divisor, scope).low > 0
+        case ir.Call("<=" | ">=" | "<" | ">" as sense, sides) if not draft.is_form(test):
+            if any(draft.kinds.of(side, scope).text for side in sides):
+                return False
+            gap = minus(*sides) if sense[0] == ">" else minus(*sides[::-1])
+            least = draft.kinds.of(limit(gap, False, scope, draft), scope).low
+            return least > 0 or (least == 0 and sense[1:] == "=")
+    return False
+
+
+def size_of_range(ends: ir.Range, scope: Scope, draft: Draft) -> ir.Expr | None:
+    """Where it is just the difference of the ends."""
+    size = plus(minus(ends.stop, ends.start), 1)
+    kind = draft.kinds.of(size, scope)
+    return size if number_in(ends.step) == 1 and ends.style != "either way" and kind.whole and kind.low >= 0 else None
+
+
+def is_filled(members: ir.Expr, scope: Scope, draft: Draft) -> bool:
+    ends = range_behind(members, draft)
+    return bool(ends and number_in(ends.step) == 1 and draft.kinds.of(minus(ends.stop, ends.start), scope).low >= 0)
 
 
 def is_member(components: Sequence[ir.Expr], members: ir.Expr, scope: Scope, draft: Draft) -> bool:

@@ -21,10 +21,15 @@ from mplang.printers.rewrites.assumptions_as_checks import assumptions_as_checks
 
 
 class Setback(NamedTuple):
-    """How many of the ways to carry a statement over have failed, and why the first did."""
+    """How many of the ways to carry a statement over have failed, and why the first and the last did."""
 
     failures: int
     why: Unsupported
+    last: Unsupported
+
+
+def after_failure(setback: Setback | None, why: Unsupported) -> Setback:
+    return Setback(setback.failures + 1, setback.why, why) if setback else Setback(1, why, why)
 
 
 class Rendering:
@@ -57,7 +62,7 @@ class Rendering:
     def _carried(
         self, statement: ir.Statement, setback: Setback | None, is_helper: bool
     ) -> tuple[list[Block], Setback | None]:
-        fallbacks, last = fallbacks_for(statement, is_helper), setback and setback.why
+        fallbacks = fallbacks_for(statement, is_helper)
         while not setback or setback.failures <= len(fallbacks):
             mark = self._printer.names.mark()
             with self.draft.attempt(statement) as step:
@@ -72,20 +77,25 @@ class Rendering:
                     printed = [*map(self._printed, own)] or [Block(Piece([]))]
                     return [*blocks, printed[0]._replace(notes=step.notes), *printed[1:]], setback
                 except Unsupported as why:
-                    setback, last = Setback(setback.failures + 1, setback.why) if setback else Setback(1, why), why
+                    setback = after_failure(setback, why)
                     self._printer.names.restore(mark)
                     self.draft.tables = step.tables
-        assert last
-        raise last
+        raise setback.last
 
     def _helpers(self, step: Step) -> list[Block]:
         """They are carried over at once, so that the next rewrite knows what they have become."""
         waiting, step.helpers = step.helpers, []
-        return [block._replace(is_helper=True) for helper in waiting for block in self._carried(helper, None, True)[0]]
+        blocks = [block for helper in waiting for block in self._carried(helper, None, True)[0]]
+        if step.named:
+            self.draft.tables["named", ""] = (*self.draft.tables.get(("named", ""), ()), *step.named)
+            step.named = []
+        return [block._replace(is_helper=True) for block in blocks]
 
     def _printed(self, statement: ir.Statement) -> Block:
         if not isinstance(statement, Omitted):
-            description = getattr(statement, "description", None)
+            description, message = getattr(statement, "description", None), getattr(statement, "message", None)
+            if isinstance(message, ir.Literal) and not self._printer.CHECKS_HAVE_MESSAGES:
+                return Block(self._printer.statement(statement), (), str(message.value))
             if not description or self._printer.can_describe(description):
                 return Block(self._printer.statement(statement))
             return Block(self._printer.statement(changed(statement, description=None)), (), description)
@@ -117,6 +127,8 @@ class Rendering:
     def texts(self, remarks: Mapping[Hashable, Remarks]) -> tuple[str, str | None]:
         """The model, and the data if it is kept apart."""
         page, previous, waiting = Page(self._printer), "", dict(remarks)
+        if self.statements and (first := next(iter(waiting), None)) not in (None, self.statements[0].span.place):
+            _move_heading(first, self.statements[0].span.place, waiting)
         for place, (statement, blocks) in enumerate(zip(self.statements, self._blocks, strict=True)):
             own, kind = waiting.pop(statement.span.place, Remarks()), _paragraph(statement) or previous
             if kind != previous and place and None not in own.above:
@@ -133,6 +145,13 @@ class Rendering:
     def statement_at(self, span: Span) -> int | None:
         """Which statement a place in the printed model comes from."""
         return self._owners[min(span.line, len(self._owners)) - 1]
+
+
+def _move_heading(old: Hashable, new: Hashable, remarks: dict[Hashable, Remarks]) -> None:
+    """The comments that open the source open the result too, whichever statement comes first there."""
+    own = remarks.get(new, Remarks())
+    remarks[new] = evolve(own, above=[*remarks[old].above, *own.above])
+    remarks[old] = evolve(remarks[old], above=[])
 
 
 def _paragraph(statement: ir.Statement) -> str:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator, Sequence
+from functools import cached_property
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -9,16 +10,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mplang import ir
-from mplang.core.arrays import Columns, Ints, offsets_of
+from mplang.core.arrays import Columns, Ints, joined, offsets_of
 from mplang.core.diagnostics import Fault
 from mplang.core.keys import KeyIndex
-from mplang.core.symbols import Scalar, Symbols, are_small_integers
-from mplang.engine.outside import Content
-from mplang.engine.run import Run
+from mplang.core.symbols import Scalar, are_small_integers
+from mplang.printers.draft import Draft
 from mplang.printers.instance import values_in
 from mplang.printers.layout import WIDTH
+from mplang.printers.nodes import factors_of, free_dummies, is_slice
 
 Spell = Callable[[Scalar], str]
+FEW = 30  # so many records get a line each
 
 
 class Grid(NamedTuple):
@@ -43,12 +45,15 @@ class Grid(NamedTuple):
 
 
 class Sheet:
-    def __init__(self, content: Content, symbols: Symbols, spell: Spell) -> None:
-        self.content, self._symbols, self.spelled = content, symbols, spell
+    def __init__(self, name: str, draft: Draft, spell: Spell) -> None:
+        self.content, self.spelled = draft.data[name], spell
+        self._name, self._draft = name, draft
 
     def texts(self, codes: Ints) -> list[str]:
         distinct, inverse = np.unique(codes, return_inverse=True)
-        texts: list[str] = np.array([*map(self.spelled, self._symbols.decode(distinct))], object)[inverse].tolist()
+        texts: list[str] = np.array([*map(self.spelled, self._draft.symbols.decode(distinct))], object)[
+            inverse
+        ].tolist()
         return texts
 
     def rows(self, columns: Columns) -> list[tuple[str, ...]]:
@@ -80,38 +85,62 @@ class Sheet:
         is_run = are_small_integers(members) and (np.diff(members) == 1).all()
         return (int(members[0]), int(members[-1])) if is_run else None
 
+    @cached_property
+    def axes(self) -> list[Columns] | None:
+        """The members of each set, if the domain is just a product."""
+        domain = self._draft.declared[self._name].domain
+        if domain.condition or any(is_slice(loop) or free_dummies(loop) for loop in domain.entries):
+            return None
+        return self.members_of([factor for loop in domain.entries for factor in factors_of(loop.set)])
+
+    def members_of(self, sets: Sequence[ir.Expr]) -> list[Columns] | None:
+        run = self._draft.lazy_run()
+        try:
+            members = [values_in((), (), each, True, run).tuples for each in sets]
+        except Fault:
+            return None
+        return members if sum(map(len, members)) == len(self.content.keys) else None
+
     def grid(self, density: float) -> Grid | None:
-        """If at least this share of its cells would have values."""
+        """If at least this share of its cells would have values. No cell may be outside the domain."""
         keys, count = self.content.keys, len(self.content.values)
         if len(keys) < 2 or count < 4:
             return None
-        (down, rows), (across, columns) = _distinct(keys[:-1]), _distinct(keys[-1:])
-        if count < density * len(down) * len(across) or len(across) < 2:
+        ranks = self._ranks()
+        (down, rows), (across, columns) = _distinct(ranks[:-1]), _distinct(ranks[-1:])
+        is_product = self.axes and len(self.axes[-1]) == 1
+        if count < (density if is_product else 1) * len(down) * len(across) or len(across) < 2:
             return None
         cells = np.full((len(down), len(across)), "", object)
         cells[rows, columns] = self.values
         return Grid(self.rows([key[down] for key in keys[:-1]]), self.texts(keys[-1][across]), cells.tolist())
 
+    def _ranks(self) -> Columns:
+        """Numbers that put each subscript in the order of its set, or else in that of the data."""
+        orders = [column for axis in self.axes for column in axis] if self.axes else self.content.keys
+        ranks = []
+        for order, key in zip(orders, self.content.keys, strict=True):
+            both = joined([order, key])
+            _, first, inverse = np.unique(both, return_index=True, return_inverse=True)
+            ranks.append(first[inverse[len(order) :]])
+        return ranks
 
-def dense_cells(sheet: Sheet, axes: Sequence[ir.Expr], run: Run, density: float, blank: str) -> NDArray[Any] | None:
-    """The values in the order of the members of some sets, if at least this share of the cells would have one."""
-    try:
-        sets = [values_in((), (), axis, True, run).tuples for axis in axes]
-    except Fault:
-        return None
-    sizes, count = [len(columns[0]) if columns else 0 for columns in sets], len(sheet.content.values)
-    if count < math.prod(sizes) * density or math.prod(sizes) < 2:
-        return None
-    keys = iter(sheet.content.keys)
-    places = tuple(KeyIndex(columns).find([next(keys) for _ in columns]) for columns in sets)
-    if min(map(np.min, places)) < 0:
-        return None
-    cells = np.full(sizes, blank, object)
-    cells[places] = sheet.values
-    return cells
+    def by_position(self, sets: Sequence[ir.Expr], density: float, blank: str) -> NDArray[Any] | None:
+        """The values in the order of the members of some sets, if at least this share of the cells would have one."""
+        axes = self.members_of(sets) or []
+        sizes, keys = [len(columns[0]) for columns in axes], iter(self.content.keys)
+        if len(self.content.values) < math.prod(sizes) * density or math.prod(sizes) < 2:
+            return None
+        places = tuple(KeyIndex(columns).find([next(keys) for _ in columns]) for columns in axes)
+        if min(map(np.min, places)) < 0:
+            return None
+        cells = np.full(sizes, blank, object)
+        cells[places] = self.values
+        return cells
 
 
 def _distinct(columns: Columns) -> tuple[Ints, Ints]:
-    """The first row with each distinct tuple, and which of them each row has."""
-    first = np.sort(KeyIndex(columns).first)
+    """The first row with each distinct tuple, in rising order, and which of them each row has."""
+    first = KeyIndex(columns).first
+    first = first[np.lexsort([column[first] for column in reversed(columns)])]
     return first, KeyIndex([column[first] for column in columns]).find(columns)

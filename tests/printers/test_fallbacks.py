@@ -96,7 +96,10 @@ def test_a_special_ordered_set_is_expanded_with_binary_variables():
     [
         ("subto c: x * y <= 1;", "MathProg has no products of variables"),
         ("subto c: exp(x) <= y;", "MathProg has no functions of variables"),
-        ("sos s: type1: 1 * x + 2 * y;", "MathProg has no special ordered sets"),
+        (
+            "sos s: type1: 1 * x + 2 * y;",
+            "MathProg has no special ordered sets, and rows cannot replace these without finite bounds",
+        ),
     ],
 )
 def test_what_has_no_linear_form_is_refused(rule, reason):

@@ -31,7 +31,7 @@ def test_comments_stay_with_their_statements(target):
         return next(number for number, line in enumerate(lines) if word in line)
 
     assert line_of("Heading") < line_of("beside") == line_of("plants") < line_of("two") == line_of("lines") - 1
-    assert "o:" in lines[line_of("inside") + 1] and line_of("prices")
+    assert "o:" in lines[line_of("inside")] and line_of("prices")
 
 
 @every_target

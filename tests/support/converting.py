@@ -66,3 +66,9 @@ def losses(result):
 
 def squeezed(text):
     return " ".join(text.split())
+
+
+def with_data(model, other, target):
+    """The converted model, given the data that another conversion wrote to data.txt."""
+    Path("data.txt").write_text(other.data)
+    return mplang.translate([model, other.data] if target == "mathprog" else model, target)

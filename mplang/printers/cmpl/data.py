@@ -9,10 +9,9 @@ from mplang.core.arrays import joined
 from mplang.core.symbols import is_string
 from mplang.printers.draft import Definition, Draft
 from mplang.printers.layout import WIDTH, aligned, filled
-from mplang.printers.sheets import Sheet, dense_cells
+from mplang.printers.sheets import FEW, Sheet
 
 SPARE = '"none"'  # cmpl takes no empty list, so one gets a subscript that nothing asks for
-_FEW = 30  # so many records get a line each
 
 
 def listed_set(name: str, sheet: Sheet) -> list[str]:
@@ -32,20 +31,21 @@ def by_key(name: str, sheet: Sheet) -> list[str]:
     )
 
 
-def by_position(name: str, node: ir.ParameterDeclaration, axes: Sequence[str], sheet: Sheet, draft: Draft) -> list[str]:
+def by_position(name: str, node: ir.ParameterDeclaration, axes: Sequence[str], sheet: Sheet) -> list[str]:
     """Nothing, unless the members of the domain have values; with a default, most of them."""
     entries = node.domain.entries
-    if not entries or (len(entries) > 1 and any(len(loop.pattern) > 1 for loop in entries)):
-        return []
     default = sheet.spelled(node.default.value) if isinstance(node.default, ir.Literal) else ""
-    cells = dense_cells(sheet, [loop.set for loop in entries], draft.lazy_run(), 0.3 if default else 1, default)
+    cells = sheet.by_position([loop.set for loop in entries], 0.3 if default else 1, default)
     if cells is None:
         return []
-    sizes = cells.shape
-    head = f"{name}[{','.join(axes)}] := ("
-    if len(sizes) == 1:
-        return _list(head, cells.tolist(), ");")
-    return [head, *_rows(cells.reshape(-1, sizes[-1]).tolist(), sizes), ");"]
+    head, rows = f"{name}[{','.join(axes)}] := (", cells.reshape(-1, cells.shape[-1]).tolist()
+    if cells.ndim == 1:
+        return _list(head, rows[0], ");")
+    if all(len(loop.pattern) == 1 for loop in entries):
+        return [head, *_rows(rows, cells.shape), ");"]
+    # With a set of tuples among the axes, cmpl takes only one flat list.
+    *lines, last = (line for row in aligned(rows, 0) for line in _list("  ", row, ",", "  "))
+    return [head, *lines, last.removesuffix(","), ");"]
 
 
 def _rows(rows: list[list[str]], sizes: Sequence[int]) -> list[str]:
@@ -104,6 +104,6 @@ def _item(head: str, records: Sequence[Sequence[str]]) -> list[str]:
     if len(line := f"{head} < {'  '.join(map(' '.join, records[:WIDTH]))} >") <= WIDTH:
         return [line]
     rows = [" ".join(row) for row in aligned(records, len(records[0]) - 1)]
-    is_short = len(rows) <= _FEW and len(records[0]) > 1
+    is_short = len(rows) <= FEW and len(records[0]) > 1
     *lines, last = ["    " + row for row in rows] if is_short else filled([f"{row} " for row in rows])
     return [f"{head} <", *(line.rstrip() for line in lines), f"{last.rstrip()} >"]

@@ -13,7 +13,7 @@ from attrs import evolve
 from mplang import ir
 from mplang.printers.cmpl.rolls import roll_of
 from mplang.printers.layout import SPACE, TIGHT, Break, Group, Text, bracketed, listed, one_line
-from mplang.printers.nodes import branches_of, conjuncts, factors_of, indices, is_slice, levels, number_in
+from mplang.printers.nodes import branches_of, conjuncts, factors_of, free_dummies, indices, is_slice, levels, number_in
 from mplang.printers.printer import (
     ADD,
     AND,
@@ -28,6 +28,7 @@ from mplang.printers.printer import (
     Phrase,
     Printer,
 )
+from mplang.printers.proofs import is_filled
 
 _RESERVED = """parameters variables objectives constraints objective constraint const var real integer binary string set
 max min count dim def len defset format type readcsv readstdin sqrt exp ln lg ld srand rand sin cos tan acos asin atan
@@ -38,7 +39,8 @@ class Expressions(Printer):
     NAME, TITLE, SUFFIXES = "cmpl", "CMPL", (".cmpl", ".cdat")
     COMMENTS = r'"[^"\n]*"|(?<!:)//(.*)|#(.*)|/\*(?![,\]])([\s\S]*?)\*/'
     RESERVED = frozenset(_RESERVED.split())
-    HAS_REAL_INDICES, DATA_HAS_COMMENTS = False, True
+    HAS_REAL_INDICES = False
+    DATA_HAS_COMMENTS = CHECKS_HAVE_MESSAGES = True
     RECURSIVE = (ir.ParameterDeclaration,)
     INDENT, SECTIONS = "  ", ("parameters:", "variables:", "objectives:", "constraints:")
     NEGATED = ATOM
@@ -133,7 +135,12 @@ class Expressions(Printer):
         """A sum over nothing has no value until something is added to it."""
         if node.operator != "sum":
             raise self.draft.lacks(f"{node.operator} over an index here", node)
+        if not node.domain.condition and all(self._is_filled(loop) for loop in node.domain.entries):
+            return self._sum(node), ATOM
         return Group("0 + ", self._sum(node)), ADD
+
+    def _is_filled(self, loop: ir.Entry) -> bool:
+        return not (free_dummies(loop) or is_slice(loop)) and is_filled(loop.set, (), self.draft)
 
     def _sum(self, node: ir.Reduce) -> Text:
         return self.fold("sum", node.domain, partial(self.text, node.body))

@@ -28,11 +28,12 @@ from mplang.printers.nodes import (
     literal,
     negation,
     number_in,
+    over,
     plus,
     referenced,
     restricted,
 )
-from mplang.printers.printer import ADD, MULTIPLY, RANGE, Piece
+from mplang.printers.printer import ADD, RANGE, Piece
 from mplang.printers.rewrites.set_loops import union_operands
 
 _LONGEST_NAME = 90  # with room for the counter of a list
@@ -130,6 +131,8 @@ class Statements(Expressions):
 
     def _parameter_declaration(self, node: ir.ParameterDeclaration) -> Text | Piece:
         own, formula, default = self._own(node), node.formula, node.default
+        if numbering := self.draft.tables.get(("numbering", node.name)):
+            return self._numbering(own, *numbering)
         if formula:
             first = formula.then if isinstance(formula, ir.Choice) else formula
             is_unknown = node.name in referenced(first) | referenced(getattr(formula, "condition", first))
@@ -139,7 +142,7 @@ class Statements(Expressions):
         if self._is_read(node):
             return self._from_file(node, name)
         is_given = sheet is not None and len(sheet.content.values) > 0
-        if sheet and is_given and axes is not None and (lines := data.by_position(name, node, axes, sheet, self.draft)):
+        if sheet and is_given and axes is not None and (lines := data.by_position(name, node, axes, sheet)):
             return Piece(lines)
         if not default and not is_given:
             if not own.subscripts:
@@ -147,6 +150,17 @@ class Statements(Expressions):
             return self._never(name, len(own.subscripts), "0")
         start = lines_of(self._block(node.domain, lambda: self._assignment(own, default))) if default else []
         return Piece([*start, *(data.by_key(name, sheet) if sheet else [])])
+
+    def _numbering(self, table: ir.Reference, members: ir.Reference, component: int | None) -> Text:
+        """A loop counts the members of a set. The table takes the count of each, or a component for each count."""
+        count = ir.Reference(self.draft.fresh(table.name, "count"), span=table.span)
+        domain = over(dummies := self.draft.dummies(self.draft.arity(members, ())), members)
+        own = indices(dummies, table)
+        key, value = (own, count) if component is None else ((count,), own[component])
+        steps = (count, plus(count, 1)), (evolve(table, subscripts=key), value)
+        start = self._assignment(count, literal(0, table))
+        loop = self._block(domain, lambda: Group(*listed((self._assignment(*step) for step in steps), ""), indent=0))
+        return Group(start, LINE, loop, indent=0)
 
     def _is_read(self, node: Definition) -> bool:
         if self.data_file and (reason := data.why_not_in_file(node, self.draft)):
@@ -188,14 +202,19 @@ class Statements(Expressions):
         entries = node.domain.entries
         if node.domain.condition or any(is_slice(loop) or free_dummies(loop) for loop in entries):
             return None
-        if not all(isinstance(loop.set, ir.Reference | ir.Range) and not self.is_flagged(loop.set) for loop in entries):
+        if not all(map(self._is_axis, entries)):
             return None
         return [one_line(self.text(loop.set, RANGE)) for loop in entries]
+
+    def _is_axis(self, loop: ir.Entry) -> bool:
+        if isinstance(loop.set, ir.Tuples):
+            return len(loop.pattern) == 1 and bool(loop.set.members)
+        return isinstance(loop.set, ir.Reference | ir.Range) and not self.is_flagged(loop.set)
 
     def _variable_declaration(self, node: ir.VariableDeclaration) -> Text:
         def declared(head: Text) -> Text:
             ends = [None if abs(number_in(end) or 0) >= HUGE else end for end in (node.lower, node.upper)]
-            low, high = ("" if end is None else self.text(end, MULTIPLY) for end in ends)
+            low, high = ("" if end is None else self.text(end, ADD) for end in ends)
             bounds = Group("[", low, "..", TIGHT, high, "]") if low or high else ""
             return Group(head, f": {node.type.replace('continuous', 'real')}", bounds, ";")
 

@@ -4,9 +4,9 @@ import re
 from collections.abc import Sequence
 
 from mplang.printers.layout import WIDTH, aligned, filled
+from mplang.printers.sheets import FEW
 
 _BARE = re.compile(r"[A-Za-z_][A-Za-z0-9_]*")
-_FEW = 30  # so many records get a line each
 
 
 def is_bare(text: str) -> bool:
@@ -15,13 +15,14 @@ def is_bare(text: str) -> bool:
 
 def records(head: list[str], rows: Sequence[Sequence[str]], brackets: str) -> list[str]:
     """The tuples of a set, or subscripts with a value."""
-    opening, closing = ("[", "];") if brackets == "[]" else ("/ ", " /;")
+    is_keyed = brackets == "//"
+    opening, closing = ("/ ", " /;") if is_keyed else ("[", "];")
     width = len(rows[0]) if rows else 1
     short = (" " if width == 1 else ", ").join(map(" ".join, rows[:WIDTH]))
     if len(line := f"{head[-1]} := {opening}{short}{closing}") <= WIDTH - 2:
         return [*head[:-1], line]
     words = [row[0] for row in rows] if width == 1 else [f"{' '.join(row)}," for row in aligned(rows, width - 1)]
-    *lines, last = ["    " + word for word in words] if width > 1 and len(rows) <= _FEW else filled(words)
+    *lines, last = ["    " + word for word in words] if is_keyed and len(rows) <= FEW else filled(words)
     return [*head[:-1], f"{head[-1]} := {opening.strip()}", *lines, last.rstrip(", ") + closing]
 
 

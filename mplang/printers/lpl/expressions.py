@@ -6,7 +6,7 @@ from mplang import ir
 from mplang.core.symbols import Scalar, number_text
 from mplang.frontends.lpl.lexer import QUOTED
 from mplang.printers.bases import axes_of, is_plain_set
-from mplang.printers.layout import SPACE, TIGHT, Group, Text, bracketed, listed
+from mplang.printers.layout import SPACE, Group, Text, bracketed, listed
 from mplang.printers.nodes import branches_of, free_dummies, negation, number_in
 from mplang.printers.printer import (
     ATOM,
@@ -38,6 +38,7 @@ class Expressions(Printer):
     MARK, INDENT = "--", "  "
     RESERVED = frozenset(_RESERVED.split())
     HAS_PRODUCTS = FOLDS_CASE = True
+    SUBSCRIPT = LOOSE
     RECURSIVE = (ir.ParameterDeclaration,)
     REWRITTEN = ir.Tuples, ir.SetOf, ir.SetOperation
     INFIX = Printer.INFIX | {
@@ -99,10 +100,6 @@ class Expressions(Printer):
                 self.names.bind_as(dummies[0].name, name)
             return name
         return f"{self.bind(dummies[0], node)} in {name}"
-
-    def _reference(self, node: ir.Reference | ir.Suffix) -> Phrase:
-        name = self.names.of(node.name)
-        return bracketed(f"{name}[", self.texts(node.subscripts, LOOSE), "]", TIGHT) if node.subscripts else name, ATOM
 
     def _suffix(self, node: ir.Suffix) -> Phrase:
         if node.quantity != "value" or node.name not in {*self.draft.declared, *self._objectives}:

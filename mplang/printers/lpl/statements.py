@@ -13,7 +13,7 @@ from mplang.printers.lpl import data
 from mplang.printers.lpl.expressions import Expressions
 from mplang.printers.nodes import HUGE, literal, number_in, referenced
 from mplang.printers.printer import ADD, Piece
-from mplang.printers.sheets import Sheet, dense_cells
+from mplang.printers.sheets import Sheet
 
 _MASK = re.compile(r"(?:[^%\\]|%-?[0-9]*(?:\.[0-9]+)?[sdifeg])*")
 
@@ -106,7 +106,7 @@ class Statements(Expressions):
         axes = axes_of(node.name, self.draft)
         names = [getattr(loop.set, "name", None) for loop in node.domain.entries]
         is_product = names == [getattr(axis, "name", None) for axis in axes] and not node.domain.condition
-        cells = dense_cells(sheet, axes, self.draft.lazy_run(), 0.5, ".") if is_product else None
+        cells = sheet.by_position(axes, 0.5, ".") if is_product else None
         return [] if cells is None else cells.reshape(-1, cells.shape[-1]).tolist()
 
     def _read(self, node: Definition, head: Text, rows: Sequence[Sequence[str]]) -> Piece:

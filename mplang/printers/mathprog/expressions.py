@@ -38,6 +38,7 @@ class Expressions(Printer):
     RESERVED = RESERVED
     RECURSIVE = ir.SetDeclaration, ir.ParameterDeclaration
     DATA_HAS_COMMENTS = True
+    SUBSCRIPT = LOOSE
     INFIX = Printer.INFIX | {
         "quotient": ("div", MULTIPLY),
         "modulo": ("mod", MULTIPLY),

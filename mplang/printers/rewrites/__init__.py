@@ -17,6 +17,9 @@ _ALL = "mathprog zimpl cmpl lpl"
 _OF_PROGRAMS = (
     ("assignments_as_definitions", _ALL),
     ("data_apart", _ALL),
+    ("customary_order", _ALL),
+    ("named_sizes", _ALL),
+    ("array_shapes", _ALL),
     ("names_for_indices", "mathprog zimpl cmpl"),
     ("reports_after_the_solve", _ALL),
     ("one_objective", _ALL),

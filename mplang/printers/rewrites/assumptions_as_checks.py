@@ -7,7 +7,7 @@ from attrs import evolve
 from mplang import ir
 from mplang.printers.draft import Definition, Draft, Validation
 from mplang.printers.nodes import both, call, entry, indices, literal
-from mplang.printers.rewrites.restrictions_as_checks import checks, test_of
+from mplang.printers.rewrites.restrictions_as_checks import attributes, checks, test_of
 
 
 def assumptions_as_checks(draft: Draft) -> Iterator[tuple[str, ir.Statement]]:
@@ -27,8 +27,12 @@ def assumptions_as_checks(draft: Draft) -> Iterator[tuple[str, ir.Statement]]:
             value = ir.Index(dummies[place], span=span)
             tests = [call(">=", value, low) if demand.operand else call("is_integer", value) for demand in demands]
             yield name, Validation(evolve(domain, entries=(*domain.entries, loop)), both(*tests), span=span)
-        elif draft.target.knows(demands[0]):
-            yield name, evolve(declaration, restrictions=(*declaration.restrictions, *demands))
+            continue
+        restricted = evolve(declaration, restrictions=(*declaration.restrictions, *demands))
+        if draft.target.knows(demands[0]) or (
+            not declaration.domain.entries and set(attributes(restricted, draft)) == set(restricted.restrictions)
+        ):
+            yield name, restricted
         else:
             yield from (
                 (name, check) for check in checks(declaration, [test_of(declaration, d) for d in demands], draft)

@@ -25,9 +25,9 @@ from mplang.printers.nodes import (
     literal,
     referenced,
 )
-from mplang.printers.rewrites.explicit_bounds import bounds_of
+from mplang.printers.rewrites.explicit_bounds import relaxed
+from mplang.printers.rewrites.writes import LONGEST_CHOICE
 
-_LONGEST_CHOICE = 30
 _MOST_FILLED_IN = 1_000_000
 
 
@@ -47,8 +47,7 @@ def data_apart(statements: Sequence[ir.Statement], draft: Draft) -> Iterator[ir.
             draft.functions.update((s.name, s) for s in before if isinstance(s, ir.FunctionDeclaration))
             yield from (*step.helpers, *before)
         if isinstance(statement, ir.VariableDeclaration) and "relax" in draft.program.reformulations:
-            lower, upper = bounds_of(statement)
-            statement = evolve(statement, type="continuous", lower=lower, upper=upper)
+            statement = relaxed(statement)
         if isinstance(statement, ir.Declaration):
             statement = _with_dummies(statement, draft)
         if isinstance(statement, ir.SetDeclaration) and statement.name.endswith("#index"):
@@ -220,7 +219,7 @@ def _filled(statement: Definition, fill: ir.Fill, draft: Draft) -> Definition:
         return evolve(statement, default=fill.default or statement.default)
     blocks = [_keyed(block, content, draft) for block in fill.blocks]
     lists = [block for block in blocks if isinstance(block, ir.Entries) and not _draws(block, draft)]
-    if len(lists) < len(fill.blocks) or sum(len(block.keys) for block in lists) > _LONGEST_CHOICE:
+    if len(lists) < len(fill.blocks) or sum(len(block.keys) for block in lists) > LONGEST_CHOICE:
         unknown = next((block for block in fill.blocks if not _is_data(block, draft)), fill.blocks[0])
         draft.data[statement.name] = content
         reason = Opaque("this list has too many formulas, or random ones", span=unknown.span)

@@ -6,13 +6,14 @@ from mplang import ir
 from mplang.printers.draft import Draft
 from mplang.printers.nodes import Scope
 from mplang.printers.rewrites.each_node import each_node
+from mplang.printers.rewrites.explicit_bounds import relaxed
 
 
 @each_node
 def drop_hints(node: ir.Node, scope: Scope, draft: Draft) -> ir.Node:
     if isinstance(node, ir.VariableDeclaration):
         hints = {"priorities": node.priority, "start values": node.start, "implicit integers": node.implied}
-        node = evolve(node, priority=None, start=None, implied=False, type="continuous" if node.implied else node.type)
+        node = evolve(relaxed(node) if node.implied else node, priority=None, start=None, implied=False)
     elif isinstance(node, ir.Relation):
         hints = {"scaling of rows": node.scaled, "lazy rows or cuts": node.use != "ordinary"}
         draft.drops_scaling |= node.scaled

@@ -29,6 +29,11 @@ def bounds_of(variable: ir.VariableDeclaration) -> tuple[ir.Expr | None, ir.Expr
     return None if (number_in(lower) or 0) <= -HUGE else lower, None if (number_in(upper) or 0) >= HUGE else upper
 
 
+def relaxed(variable: ir.VariableDeclaration) -> ir.VariableDeclaration:
+    lower, upper = bounds_of(variable)
+    return evolve(variable, type="continuous", lower=lower, upper=upper)
+
+
 def _cut(bound: ir.Expr | None, limit: float, operator: str, like: ir.Node) -> ir.Expr:
     if bound and (value := number_in(bound)) is None:
         return call(operator, bound, limit)

@@ -153,7 +153,7 @@ class _Linear(RowBuilder):
         (first, x), (second, y) = self._factored(left), self._factored(right)
         binary, other = (x, y) if self.is_binary(x) else (y, x)
         if not self.is_binary(binary):
-            raise self.draft.lacks("products of variables", left)
+            raise Unsupported("only a product with a binary variable can be made into indexed rows", left)
         low, high = self.low(other), self.high(other)
         bounds = _folded("min", low, self.zero), _folded("max", high, self.zero)
         product, off = self.variable("product", "continuous", *bounds), self.opposite(binary)

@@ -3,9 +3,9 @@
 from attrs import evolve
 
 from mplang import ir
-from mplang.ir.walk import alike, descendants
+from mplang.ir.walk import descendants
 from mplang.printers.draft import Draft
-from mplang.printers.nodes import Scope, all_of, entry, free_dummies, indices, tuples_of
+from mplang.printers.nodes import Scope, all_of, entry, free_dummies, is_selection, tuples_of, whole_set
 from mplang.printers.rewrites.each_node import each_node
 
 
@@ -18,10 +18,8 @@ def merge_loops(node: ir.Node, scope: Scope, draft: Draft) -> ir.Node:
             return evolve(node, domain=joined(outer, inner, draft), body=body)
         case ir.ForEach(outer, ir.ForEach(inner, rule)) | ir.Constraint(_, outer, ir.ForEach(inner, rule)):
             return node if _is_guarded(outer, inner) else evolve(node, domain=joined(outer, inner, draft), body=rule)
-        case ir.SetOf(ir.Domain((loop,), None) as domain, components) if alike(
-            components, indices(domain.dummies, node)
-        ):
-            return loop.set if len(loop.pattern) == len(components) else node
+        case ir.SetOf(domain) if is_selection(node):
+            return whole_set(domain) or node
     return node
 
 

@@ -1,5 +1,7 @@
 """A loop over a product becomes a loop for each factor, and one over a selection a loop with a condition."""
 
+from collections.abc import Sequence
+
 from attrs import evolve
 
 from mplang import ir
@@ -11,9 +13,8 @@ from mplang.printers.nodes import (
     dummies_of,
     free_dummies,
     is_slice,
-    minus,
-    number_in,
 )
+from mplang.printers.proofs import is_filled, is_member
 from mplang.printers.rewrites.each_node import each_node
 
 
@@ -40,7 +41,9 @@ def opened(domain: ir.Domain, scope: Scope, draft: Draft) -> ir.Domain:
             parts = (loop.pattern[:width], members.left), (loop.pattern[width:], members.right)
             waiting[:0] = [ir.Entry(pattern, factor, span=loop.span) for pattern, factor in parts]
         elif not dummies_of(loop) and not keeps_products:
-            conditions.append(ir.Member(tuple(map(ir.value_of, loop.pattern)), members, span=loop.span))
+            values = tuple(map(ir.value_of, loop.pattern))
+            if not is_member(values, members, (*scope, *entries), draft):
+                conditions.append(ir.Member(values, members, span=loop.span))
         elif isinstance(members, ir.SetOf) and (inner := _inner(loop, members, scope, draft)):
             if is_needed and inner.condition:
                 entries.append(loop)
@@ -59,12 +62,10 @@ def _inner(loop: ir.Entry, members: ir.SetOf, scope: Scope, draft: Draft) -> ir.
         [getattr(part, "name", "") for part in members.components if isinstance(part, ir.Index)],
         members.domain,
     )
-    used = set(names).union(*map(free_dummies, [*domain.entries, *filter(None, [domain.condition])]))
-    entries = tuple(e for e in domain.entries if used.intersection(dummies_of(e)) or not _is_filled(e, scope, draft))
-    domain = evolve(domain, entries=entries)
+    domain = without_idle_loops(domain, members.components, scope, draft)
     if names != list(domain.dummies) or len(names) != len(loop.pattern) or len(names) != len(members.components):
         return None
-    if is_slice(loop) and draft.target.NAME == "zimpl" and len(entries) == 1:
+    if is_slice(loop) and draft.target.NAME == "zimpl" and len(domain.entries) == 1:
         return None
     given = dict(zip(names, loop.pattern, strict=True))
 
@@ -78,11 +79,12 @@ def _inner(loop: ir.Entry, members: ir.SetOf, scope: Scope, draft: Draft) -> ir.
     return bottom_up(domain, change)
 
 
-def _is_filled(loop: ir.Entry, scope: Scope, draft: Draft) -> bool:
-    ends = loop.set
-    if not isinstance(ends, ir.Range) or is_slice(loop) or number_in(ends.step) != 1:
-        return False
-    return draft.kinds.of(minus(ends.stop, ends.start), scope).low >= 0
+def without_idle_loops(domain: ir.Domain, values: Sequence[ir.Expr], scope: Scope, draft: Draft) -> ir.Domain:
+    """Without the loops that only repeat the values."""
+    used = set[str]().union(*map(free_dummies, [*values, *domain.entries, *filter(None, [domain.condition])]))
+    idle = [loop for loop in domain.entries if used.isdisjoint(dummies_of(loop)) and not is_slice(loop)]
+    idle = [loop for loop in idle if not free_dummies(loop) & set(domain.dummies) and is_filled(loop.set, scope, draft)]
+    return evolve(domain, entries=tuple(loop for loop in domain.entries if loop not in idle))
 
 
 def _product_behind(members: ir.Expr, draft: Draft) -> ir.Expr:

@@ -98,6 +98,8 @@ class _Variants:
         )
         if is_given or self._draft.target.NAME == "cmpl":
             return call(sense, x, y)
+        if sense not in ("=", "<>") and 0 not in (number_in(x), number_in(y)):
+            return call(sense, x, plus(y, TOLERANCE, minus=sense in ("<", ">=")))
         gap = call("abs", minus(x, y)) if sense in ("=", "<>") else minus(x, y) if sense in (">", "<=") else minus(y, x)
         return call("<" if sense in ("=", "<=", ">=") else ">=", gap, TOLERANCE)
 

@@ -34,7 +34,7 @@ def plain_sets(node: ir.Node, scope: Scope, draft: Draft) -> ir.Node:
     is_zimpl, span = draft.target.NAME == "zimpl", node.span
     match node:
         case ir.Range():
-            return _of_integers(node, scope, draft) if draft.target.NAME != "mathprog" else _one_way(node, scope, draft)
+            return _of_integers(node, scope, draft) if draft.target.NAME != "mathprog" else one_way(node, scope, draft)
         case ir.SetOperation("inter", ir.Unbounded() as bounds, members) | ir.SetOperation(
             "inter", members, ir.Unbounded() as bounds
         ) if not bounds.strings or not (bounds.lower or bounds.upper):
@@ -42,6 +42,8 @@ def plain_sets(node: ir.Node, scope: Scope, draft: Draft) -> ir.Node:
             return ir.SetOf(over(dummies, members, _between(own[0], bounds)), own, span=span)
         case ir.Member((value,), ir.Unbounded(numbers=True) as bounds) if not draft.kinds.of(value, scope).text:
             return _between(value, bounds) or literal(True, node)
+        case ir.SetOf(ir.Domain((ir.Entry(_, ir.Tuples(()) as nothing),))):  # zimpl would give it one empty tuple
+            return nothing
         case ir.Reduce("forall", domain, body) if is_zimpl:
             return negation(ir.Reduce("exists", restricted(domain, negation(body)), literal(True, node), span=span))
         case ir.Reduce("exists", domain, body) if is_zimpl:
@@ -62,6 +64,8 @@ def plain_sets(node: ir.Node, scope: Scope, draft: Draft) -> ir.Node:
                 return union
             in_all = ir.Reduce("forall", domain, ir.Member(own, body, span=span), span=span)
             return ir.SetOf(ir.Domain((entry(dummies, draft.copied(union)),), in_all, span=span), own, span=span)
+        case ir.Subset(members, ir.Tuples(()), "=" | "<="):
+            return call("=", ir.Card(members, span=span), 0)
         case ir.Subset(part, whole, relation) if relation != "<=":
             return both(evolve(node, relation="<="), call(relation, *(ir.Card(s, span=span) for s in (part, whole))))
         case ir.Tuples(members, True) if len(members) > 1:
@@ -81,7 +85,7 @@ def _distinct(node: ir.Tuples) -> ir.Expr:
     return combined("union", singles)
 
 
-def _one_way(node: ir.Range, scope: Scope, draft: Draft) -> ir.Range:
+def one_way(node: ir.Range, scope: Scope, draft: Draft) -> ir.Range:
     if node.style != "either way":
         return node
     start, stop, step = node.start, node.stop, node.step
@@ -102,7 +106,7 @@ def _of_integers(node: ir.Range, scope: Scope, draft: Draft) -> ir.Expr:
         return draft.seems_whole(part, scope) if draft.target.NAME == "zimpl" else draft.knows(scope, [part])
 
     if node.style != "real":
-        return node if draft.target.NAME == "zimpl" else _one_way(node, scope, draft)
+        return node if draft.target.NAME == "zimpl" else one_way(node, scope, draft)
     start, stop, step = node.start, node.stop, node.step
     if is_whole(start) and is_whole(step):
         if is_whole(stop):

@@ -8,9 +8,10 @@ from mplang.engine.outside import Content
 from mplang.printers.bases import is_plain_set
 from mplang.printers.draft import Draft
 from mplang.printers.kinds import Kind
-from mplang.printers.nodes import Scope, call, indices, literal, minus, number_in, over, plus
+from mplang.printers.nodes import Scope, call, indices, literal, minus, number_in, over, plus, times
 from mplang.printers.proofs import range_behind
 from mplang.printers.rewrites.each_node import each_node
+from mplang.printers.rewrites.plain_sets import one_way
 
 _LONGEST_SEARCHED = 2000
 
@@ -20,9 +21,11 @@ def positions(node: ir.Node, scope: Scope, draft: Draft) -> ir.Node:
     if not isinstance(node, ir.Position | ir.Ordinal) or (draft.is_same_language and draft.target.NAME == "zimpl"):
         return node
     ends = range_behind(node.set, draft)
-    if ends and ends.style != "either way" and number_in(ends.step) == 1:
+    if ends and (step := number_in((ends := one_way(ends, scope, draft)).step)) == 1:
         offset = minus(ends.start, 1)
         return minus(node.components[0], offset) if isinstance(node, ir.Position) else plus(node.member, offset)
+    if ends and step and isinstance(node, ir.Ordinal):
+        return plus(ends.start, times(ends.step, minus(node.member, 1)))
     if not isinstance(node.set, ir.Reference) or node.set.subscripts:
         return node
     if draft.target.NAME == "lpl" and is_plain_set(node.set.name, draft):
@@ -49,6 +52,11 @@ def _places(members: ir.Expr, dummy: str) -> ir.Domain:
     return over([dummy], ir.Range(one, ir.Card(members, span=members.span), one, "integer", span=members.span))
 
 
+def _demand(operator: str, operand: ir.Expr, draft: Draft) -> tuple[ir.Restriction, ...]:
+    """In MathProg the order is data of its own, which has to fit the set."""
+    return (ir.Restriction(operator, operand, span=operand.span),) if draft.target.NAME == "mathprog" else ()
+
+
 def _positions(members: ir.Reference, draft: Draft) -> str | None:
     if (key := ("position", members.name)) in draft.tables:
         return str(draft.tables[key])
@@ -58,12 +66,15 @@ def _positions(members: ir.Reference, draft: Draft) -> str | None:
     name, span = draft.fresh(draft.spelling(members.name), "position"), members.span
     about = f"the place of each member in {draft.spelling(members.name)}"
     table = ir.ParameterDeclaration(name, over(dummies, members), True, description=about, span=span)
-    if draft.target.NAME == "zimpl" and len(dummies) == 1 and len(content.tuples[0]) <= _LONGEST_SEARCHED:
+    if draft.target.NAME in ("zimpl", "mathprog") and len(dummies) == 1 and len(content.tuples[0]) <= _LONGEST_SEARCHED:
         domain = _places(members, place := draft.dummy("k"))
-        there = ir.Ordinal(members, ir.Index(place, span=span), literal(1, members), span=span)
+        member = ir.Ordinal(members, ir.Index(place, span=span), literal(1, members), span=span)
+        there = member if draft.target.knows(member) else from_table(member, draft)
         domain = evolve(domain, condition=call("=", there, *indices(dummies, members)))
-        draft.add(evolve(table, formula=ir.Reduce("sum", domain, ir.Index(place, span=span), span=span)))
+        formula = ir.Reduce("sum", domain, ir.Index(place, span=span), span=span)
+        draft.add(evolve(table, formula=formula, restrictions=_demand(">=", literal(1, members), draft)))
     else:
+        draft.tables["numbering", name] = members, None
         draft.add(draft.with_data(table, Content(content.tuples, np.arange(1, len(content.tuples[0]) + 1))))
     draft.tables[key], draft.guesses[name] = name, (Kind(whole=True, low=1),)
     return name
@@ -76,7 +87,13 @@ def _members(members: ir.Reference, place: int, draft: Draft) -> str | None:
             return None
         name = draft.fresh(draft.spelling(members.name), "member" if len(content.tuples) == 1 else f"member{place}")
         domain, column = _places(members, draft.dummy("k")), content.tuples[place - 1]
-        table = ir.ParameterDeclaration(name, domain, False, description="the member at each place", span=members.span)
+        about, within = f"the members of {draft.spelling(members.name)}, in order", _demand("in", members, draft)
+        table = ir.ParameterDeclaration(name, domain, False, description=about, span=members.span)
+        table = evolve(table, restrictions=within if len(content.tuples) == 1 else ())
+        draft.tables["numbering", name] = members, place - 1
+        if draft.target.NAME == "mathprog":
+            reason = f"MathProg cannot ask for the order of {draft.spelling(members.name)}"
+            draft.note("order-in-data", f"{reason}, so {name} gives it: change the two together", members.span)
         draft.add(draft.with_data(table, Content([np.arange(1, len(column) + 1)], column)))
         draft.tables[key] = name
     return str(draft.tables[key])

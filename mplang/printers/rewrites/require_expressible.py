@@ -16,6 +16,8 @@ def require_expressible(statement: ir.Statement, draft: Draft) -> Iterable[ir.St
             raise Unsupported(f"{node.name} could not be carried over", node)
         if isinstance(node, ir.Reference) and node.name not in draft.declared:
             raise Unsupported(f"{node.name.replace('#', ' ')} is not carried over", node)
+        if isinstance(node, ir.SetOperation) and _mixes_sizes(node, draft):
+            raise draft.lacks("empty set that fits tuples of any size", node)
         if isinstance(node, Opaque):
             raise Unsupported(node.reason, node)
         if isinstance(node, ir.Call) and OPERATORS[node.operator].draws and not draws_alike:
@@ -29,3 +31,9 @@ def require_expressible(statement: ir.Statement, draft: Draft) -> Iterable[ir.St
     if isinstance(statement, ir.Declaration) and len(statement.domain.dummies) > 10 and draft.target.NAME == "cmpl":
         raise draft.lacks("arrays with more than ten subscripts", statement)
     return [statement]
+
+
+def _mixes_sizes(node: ir.SetOperation, draft: Draft) -> bool:
+    if node.operator == "cross" or draft.is_same_language or not referenced(node) <= draft.declared.keys():
+        return False
+    return len({len(draft.kinds.components(side, ())) for side in (node.left, node.right)} - {0}) > 1

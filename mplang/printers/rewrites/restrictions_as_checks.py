@@ -7,7 +7,7 @@ from attrs import evolve
 from mplang import ir
 from mplang.printers.bases import takes_superset
 from mplang.printers.draft import Definition, Draft, Validation
-from mplang.printers.nodes import both, call, indices, number_in
+from mplang.printers.nodes import both, call, indices, literal, number_in
 
 
 def restrictions_as_checks(statements: Sequence[ir.Statement], draft: Draft) -> Iterator[ir.Statement]:
@@ -19,7 +19,8 @@ def restrictions_as_checks(statements: Sequence[ir.Statement], draft: Draft) -> 
             waiting += checks(statement, tests, draft)
             statement = evolve(statement, within=kept)
         elif isinstance(statement, ir.ParameterDeclaration) and statement.restrictions:
-            stay = _attributes(statement, draft)
+            statement = _with_closed_bounds(statement)
+            stay = attributes(statement, draft)
             waiting += checks(
                 statement, [test_of(statement, r) for r in statement.restrictions if r not in stay], draft
             )
@@ -32,7 +33,20 @@ def restrictions_as_checks(statements: Sequence[ir.Statement], draft: Draft) -> 
     yield from waiting
 
 
-def _attributes(statement: ir.ParameterDeclaration, draft: Draft) -> tuple[ir.Restriction, ...]:
+def _with_closed_bounds(statement: ir.ParameterDeclaration) -> ir.ParameterDeclaration:
+    """For an integer, > 0 is >= 1."""
+
+    def closed(demand: ir.Restriction) -> ir.Restriction:
+        if demand.operator not in ("<", ">") or (bound := number_in(demand.operand)) is None or bound % 1:
+            return demand
+        nearest = literal(bound + 1 if demand.operator == ">" else bound - 1, demand)
+        return evolve(demand, operator=f"{demand.operator}=", operand=nearest)
+
+    is_whole = any(demand.operator == "integer" for demand in statement.restrictions)
+    return evolve(statement, restrictions=tuple(map(closed, statement.restrictions))) if is_whole else statement
+
+
+def attributes(statement: ir.ParameterDeclaration, draft: Draft) -> tuple[ir.Restriction, ...]:
     """Those that an LPL declaration can have. There they hold for the zeros of missing members too."""
     if draft.target.NAME != "lpl" or not statement.numeric:
         return ()

@@ -31,6 +31,7 @@ from mplang.printers.nodes import (
     is_slice,
     literal,
     number_in,
+    reordered,
     substituted,
 )
 from mplang.printers.proofs import limit
@@ -105,11 +106,8 @@ def _flattened(domain: ir.Domain, loop: ir.SetOf, draft: Draft) -> ir.SetOf:
 
 def _in_order(members: ir.SetOf) -> ir.SetOf:
     """With its loops in the order of its components, if those are just their dummies."""
-    loops = {dummies_of(loop): loop for loop in members.domain.entries if not free_dummies(loop)}
-    order = [(part.name,) for part in members.components if isinstance(part, ir.Index)]
-    if sorted(order) != sorted(loops) or not len(order) == len(members.components) == len(members.domain.entries):
-        return members
-    return evolve(members, domain=evolve(members.domain, entries=tuple(loops[key] for key in order)))
+    order = [part.name if isinstance(part, ir.Index) else "" for part in members.components]
+    return evolve(members, domain=reordered(members.domain, order) or members.domain)
 
 
 def _worked_out(node: ir.SetDeclaration, loops: Sequence[ir.SetOf], draft: Draft) -> list[ir.Statement]:

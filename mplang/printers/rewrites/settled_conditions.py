@@ -18,12 +18,12 @@ from mplang.printers.nodes import (
     free_dummies,
     is_slice,
     literal,
-    minus,
     number_in,
+    plus,
     restricted,
     signed_terms,
 )
-from mplang.printers.proofs import is_member, limit, range_behind
+from mplang.printers.proofs import is_member, is_proved, range_behind
 from mplang.printers.rewrites.each_node import each_node
 
 
@@ -33,9 +33,9 @@ def settled_conditions(node: ir.Node, scope: Scope, draft: Draft) -> ir.Node:
         return node
     match node:
         case ir.Call("<=" | ">=" as sense, (ir.Add() as left, right)) if not draft.is_form(node):
-            return _solved(sense, left, right) if draft.kinds.of(left, scope).whole else node
+            return _solved(sense, left, right) if all(draft.kinds.of(s, scope).whole for s in (left, right)) else node
         case ir.Card(members) if (ends := range_behind(members, draft)) and _counts(ends, scope, draft):
-            return ends.stop
+            return ends.stop if ends is members or isinstance(ends.stop, ir.Reference) else node
         case ir.Choice(condition, then):
             return evolve(node, condition=rest) if (rest := _open(condition, scope, draft)) else then
         case ir.Domain(entries, condition):
@@ -53,39 +53,31 @@ def _counts(ends: ir.Range, scope: Scope, draft: Draft) -> bool:
 
 
 def _solved(sense: str, left: ir.Expr, right: ir.Expr) -> ir.Expr:
-    """t - 1 >= 1 is t > 1, and t + 1 <= n is t < n."""
+    """Between integers, t - 2 >= 1 is t > 2, and t + 1 <= n is t < n."""
     *others, (is_subtracted, last) = signed_terms(left)
-    if len(others) != 1 or others[0][0] or number_in(last) is None:
+    lag, is_lag = number_in(last), len(others) == 1 and not others[0][0] and is_subtracted == (sense == ">=")
+    if not (lag and is_lag) or not (lag == 1 or isinstance(right, ir.Literal)):
         return call(sense, left, right)
-    if number_in(last) == 1 and is_subtracted == (sense == ">=") and isinstance(right, ir.Card | ir.Literal):
-        return (
-            call(sense[0], others[0][1], right) if (number_in(right) or 0.0).is_integer() else call(sense, left, right)
-        )
-    return call(sense, left, right)
+    return call(sense[0], others[0][1], plus(right, lag - 1, minus=not is_subtracted))
 
 
 def _open(condition: ir.Expr | None, scope: Scope, draft: Draft) -> ir.Expr | None:
     kept: list[ir.Expr] = []
     for test in conjuncts(condition):
-        if not _is_proved(test, (*scope, *kept), draft):
+        if not _is_settled(test, (*scope, *kept), draft):
             kept.append(test)
     return all_of(*kept)
 
 
-def _is_proved(test: ir.Expr, scope: Scope, draft: Draft) -> bool:
+def _is_settled(test: ir.Expr, scope: Scope, draft: Draft) -> bool:
+    """That a set has its first few members is checked once, and not at each use."""
     match test:
-        case _ if any(alike(test, known) for known in scope):
+        case _ if is_proved(test, scope, draft):
             return True
-        case ir.Member(components, members):
-            return is_member(components, members, scope, draft)
-        case ir.Call("<=", (ir.Literal(), ir.Card(ir.Reference(_, ())) as size)) if not draft.is_same_language:
-            return is_checked(call(">=", size, test.arguments[0]), scope, draft)
-        case ir.Call("<=" | ">=" | "<" | ">" as sense, sides) if not draft.is_form(test):
-            if any(draft.kinds.of(side, scope).text for side in sides):
-                return False
-            gap = minus(*sides) if sense[0] == ">" else minus(*sides[::-1])
-            least = draft.kinds.of(limit(gap, False, scope, draft), scope).low
-            return least > 0 or (least == 0 and sense[1:] == "=")
+        case ir.Call("<=", (ir.Literal() as least, ir.Card(ir.Reference(_, ())) as size)) | ir.Call(
+            ">=", (ir.Card(ir.Reference(_, ())) as size, ir.Literal() as least)
+        ):
+            return not draft.is_same_language and is_checked(call(">=", size, least), scope, draft)
     return False
 
 

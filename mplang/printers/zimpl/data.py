@@ -34,7 +34,7 @@ def listed_set(head: list[str], sheet: Sheet | None, kinds: Sequence[Kind]) -> l
 
 def listed_parameter(head: list[str], sheet: Sheet, default: str | None) -> list[str]:
     ending = f" default {default};" if default and sheet.content.keys else ";"
-    grid = sheet.grid(0.6 if default else 1)
+    grid = sheet.grid(0.4 if default else 1)
     if not grid:
         pairs = zip(sheet.keys, sheet.values, strict=True)
         return _statement(head, [f"{_angled(key)} {value}" if key else value for key, value in pairs], ending)

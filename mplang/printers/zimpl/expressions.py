@@ -55,12 +55,7 @@ class Expressions(Printer):
         (loop,) = node.entries
         members = self.text(loop.set, UNION)
         fixed = {part: self.text(part, UNION) for part in loop.pattern if isinstance(part, ir.Expr)}
-        factors = factors_of(loop.set)
-        hints = factors if len(factors) == len(loop.pattern) else [None] * len(loop.pattern)
-        parts = [
-            self.names.bind(part.name, getattr(hint, "name", "")) if isinstance(part, ir.Dummy) else fixed[part]
-            for part, hint in zip(loop.pattern, hints, strict=True)
-        ]
+        parts = [self.bind(part, loop) if isinstance(part, ir.Dummy) else fixed[part] for part in loop.pattern]
         condition = [SPACE, "with ", self.text(node.condition)] if node.condition else []
         return Group(angled(parts), " in ", members, *condition)
 

@@ -1,0 +1,45 @@
+"""LPL declares a name when it gets its value, and ends with the objective. This restores the order of its source,
+and puts the objective before the constraints, as the other languages do.
+"""
+
+from collections.abc import Iterable, Sequence
+from itertools import takewhile
+
+from mplang import ir
+from mplang.printers.draft import Definition, Draft
+from mplang.printers.nodes import referenced
+
+
+def customary_order(statements: Sequence[ir.Statement], draft: Draft) -> Iterable[ir.Statement]:
+    if draft.order.dialect != "lpl":
+        return statements
+    definitions = [s for s in takewhile(lambda s: isinstance(s, Definition), statements) if isinstance(s, Definition)]
+    return [*_as_written(definitions), *_objective_first(statements[len(definitions) :])]
+
+
+def _as_written(definitions: Sequence[Definition]) -> list[ir.Statement]:
+    """But each after those that it needs."""
+    sources = [definition.span.source for definition in definitions]
+    waiting = {d.name: d for d in sorted(definitions, key=lambda d: (sources.index(d.span.source), d.span.start))}
+    ordered: list[ir.Statement] = []
+
+    def place(definition: Definition) -> None:
+        needed = referenced(definition)
+        for name in [name for name in waiting if name in needed]:
+            if name in waiting:
+                place(waiting.pop(name))
+        ordered.append(definition)
+
+    while waiting:
+        place(waiting.pop(next(iter(waiting))))
+    return ordered
+
+
+def _objective_first(statements: Sequence[ir.Statement]) -> list[ir.Statement]:
+    """It passes only the constraints just before it."""
+    result = list(statements)
+    end = start = next((place for place, s in enumerate(result) if isinstance(s, ir.Objective)), 0)
+    while start and isinstance(result[start - 1], ir.Constraint):
+        start -= 1
+    result[start : end + 1] = [*result[end : end + 1], *result[start:end]]
+    return result
