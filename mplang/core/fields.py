@@ -54,6 +54,12 @@ def number_in(text: str) -> float | None:
     return float(text) if _NUMBER.fullmatch(text) and math.isfinite(float(text)) else None
 
 
+def spelled_member(text: str) -> str | float:
+    """The number that a text spells, or the text if it spells none or has leading zeros."""
+    number = number_in(text)
+    return text if number is None or re.match("0[0-9]", text) else number
+
+
 def with_plain_blanks(text: str) -> str:
     return text if text.isascii() else re.sub(f"[{WIDE_BLANKS}]", " ", text)
 

@@ -3,6 +3,7 @@
 import re
 
 from mplang.core.diagnostics import Fault
+from mplang.core.fields import spelled_member
 from mplang.core.symbols import Scalar, number_text, shown
 from mplang.engine.operators.arithmetic import round_half_away
 from mplang.engine.operators.table import as_number, as_text, operator
@@ -39,6 +40,11 @@ def as_literal(value: Scalar) -> str:
     if not isinstance(value, str):
         return number_text(value)
     return value if _BARE.fullmatch(value) else "'" + value.replace("'", "''") + "'"
+
+
+@operator("v")
+def as_member(value: Scalar) -> Scalar:
+    return spelled_member(value) if isinstance(value, str) else value
 
 
 @operator("t")

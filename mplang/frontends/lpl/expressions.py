@@ -9,10 +9,9 @@ from mplang.core.source import Span
 from mplang.frontends.frontend import Request
 from mplang.frontends.lowering import LOGIC, NUMBER, STRING, Typed
 from mplang.frontends.lpl.lexer import string_value
-from mplang.frontends.lpl.lists import element
 from mplang.frontends.lpl.names import Entity, Model
 from mplang.frontends.lpl.nodes import added, guarded, narrowed, substituted
-from mplang.frontends.lpl.references import References
+from mplang.frontends.lpl.references import References, element_named
 from mplang.frontends.lpl.steps import mentions
 from mplang.frontends.nodes import call, joined_by, literal, negation, negative_literal
 from mplang.frontends.syntax import Syntax, flattened
@@ -242,13 +241,11 @@ class Expressions(References):
             return call(sense, first.value, second.value, span=span)
         if STRING not in (left[1].type, right[1].type):
             return self.compared(sense, self.as_number(left[1]), self.as_number(right[1]), span)
-        sides = []
-        for index, (node, value) in zip(indices, (left, right), strict=True):
+        sides, other = [], first or second
+        for index, (_, value) in zip(indices, (left, right), strict=True):
             if not index and value.type != STRING:
                 raise Fault("wrong-type", "a string cannot be compared with a number", span)
-            side = index.value if index else value.expr
-            is_name = any(indices) and isinstance(side, ir.Literal)
-            sides.append(literal(element(string_value(node.text)), node) if is_name and node.kind == "string" else side)
+            sides.append(index.value if index else element_named(value.expr, other.members) if other else value.expr)
         return call(sense, *sides, span=span)
 
     def compared(self, sense: str, left: ir.Expr, right: ir.Expr, span: Span) -> ir.Expr:

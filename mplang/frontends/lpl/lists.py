@@ -8,10 +8,10 @@ import numpy as np
 
 from mplang.core.arrays import Bools, Ints, first_true, ranges
 from mplang.core.diagnostics import Fault
-from mplang.core.fields import Fields, character_class, covered, number_in, runs
+from mplang.core.fields import Fields, character_class, covered, runs
 from mplang.core.limits import require_within
 from mplang.core.source import Places, Source, Span
-from mplang.core.symbols import Scalar, Symbols, is_string, number_codes
+from mplang.core.symbols import Symbols, is_string, number_codes
 from mplang.frontends.literals import refuse_disguised
 from mplang.frontends.lpl.lexer import COMMENT, QUOTED, string_value
 from mplang.tables.misreadings import misplaced_word, split_number, split_numbers
@@ -20,7 +20,6 @@ BLANKS = " \t\n\f\v"
 _SPECIAL_IN_LIST = re.compile(rf"{QUOTED}|{COMMENT}")
 _SPECIAL_IN_FILE = re.compile(r"""(?<![^\s,;])(?:'[^'\n]*'|"[^"\n]*")(?![^\s,;])""")
 _RANGE = re.compile(r"(-?[0-9]{1,9})\s*(?::|\.\.)\s*(-?[0-9]{1,9})")
-_PADDED = re.compile(r"0[0-9]")
 _BESIDE_A_BLANK = re.compile(r"[^\S\n](?<!,.)[-+]?[0-9.]++,[0-9]|,(?<=[0-9],)[0-9.]++[^\S\n]")
 
 fields_of = lru_cache(maxsize=1)(Fields)
@@ -65,7 +64,7 @@ class Items(NamedTuple):
         return number_codes(values)
 
     def elements(self, symbols: Symbols) -> Ints:
-        """As `element` reads each."""
+        """As `spelled_member` reads each, with quotes or without."""
         if (row := first_true(self.dots())) is not None:
             raise Fault("syntax", "the name of an element is needed here", self.places.span(row))
         fields = fields_of(self.places.source)
@@ -79,12 +78,6 @@ class Items(NamedTuple):
             refuse_disguised(self.places.take(named[~self.is_quoted[named]]))
         codes[named] = self.take(named).texts(symbols)
         return codes
-
-
-def element(name: str) -> Scalar:
-    """An element that spells a number is that number, with or without quotes, unless it has leading zeros."""
-    number = number_in(name)
-    return name if number is None or _PADDED.match(name) else number
 
 
 def split(span: Span, separators: str, is_file: bool = False) -> Items:

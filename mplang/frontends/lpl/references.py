@@ -9,14 +9,14 @@ from attrs import evolve
 
 from mplang import ir
 from mplang.core.diagnostics import Fault, counted
+from mplang.core.fields import spelled_member
 from mplang.core.source import Span
 from mplang.frontends.frontend import Request
 from mplang.frontends.lowering import STRING, Typed
 from mplang.frontends.lpl.indices import Index, IndexList, Scope
-from mplang.frontends.lpl.lists import element
 from mplang.frontends.lpl.names import Entity, Model, a_or_an
 from mplang.frontends.lpl.nodes import indices_of, narrowed, substituted
-from mplang.frontends.lpl.steps import Catalogue
+from mplang.frontends.lpl.steps import Catalogue, Named
 from mplang.frontends.nodes import call, literal
 from mplang.frontends.syntax import Syntax
 from mplang.ir.walk import conjuncts
@@ -264,11 +264,9 @@ class References(ABC):
             if isinstance(value.expr, ir.Literal) and axis.base:
                 self.catalogue.numbered.append((axis.base, part))
             return self._at_position(axis, self.as_number(value), guards)
-        if not isinstance(value.expr, ir.Literal):
-            guards.append(ir.Member((value.expr,), axis.members, span=part))
-            return value.expr
-        named = literal(element(str(value.expr.value)), part)
-        if axis.base:
+        if not isinstance(named := element_named(value.expr, axis.members), ir.Literal):
+            guards.append(ir.Member((named,), axis.members, span=part))
+        elif axis.base:
             self.catalogue.spellings.append((axis.base, named))
         return named
 
@@ -309,14 +307,20 @@ class References(ABC):
         entity = self.scope.model.entity(name)
         if entity.kind != "set" or len(self.shape(entity).indices) > 1:
             raise Fault("wrong-type", f"a set of single elements is needed here, but {name.text} is not one", name)
-        index = self.index_of(subject)
-        value = index.value if index else self.typed(subject).expr
-        if isinstance(value, ir.Literal) and isinstance(value.value, str):
-            value = literal(element(value.value), subject)
-        return ir.Member((value,), self.whole(entity, name), span=node)
+        members = self.whole(entity, name)
+        if index := self.index_of(subject):
+            return ir.Member((index.value,), members, span=node)
+        value, kind, *_ = self.typed(subject)
+        return ir.Member((element_named(value, members) if kind == STRING else value,), members, span=node)
 
 
 _ASSIGNING = "to assign to a member, end the run of declarations before it with ;;"
+
+
+def element_named(text: ir.Expr, members: ir.Expr) -> ir.Expr:
+    if isinstance(text, ir.Literal):
+        return literal(spelled_member(str(text.value)), text.span)
+    return Named(text, members, span=text.span)
 
 
 def _entry(indices: Sequence[Index], members: ir.Expr, span: Span) -> ir.Entry:

@@ -14,10 +14,11 @@ from attrs import evolve
 from mplang import ir
 from mplang.core.diagnostics import Fault
 from mplang.core.source import Span
+from mplang.core.symbols import is_string
 from mplang.frontends.frontend import Request
 from mplang.frontends.lpl.data import Tables
 from mplang.frontends.lpl.nodes import fingerprint, guarded, indices_of, narrowed, substituted
-from mplang.frontends.lpl.steps import Catalogue, Data, mentions, writers, writes
+from mplang.frontends.lpl.steps import Catalogue, Data, Named, mentions, writers, writes
 from mplang.frontends.nodes import call, draws, literal
 from mplang.ir.walk import conjuncts, descendants, rewritten
 
@@ -236,4 +237,8 @@ class Settler:
                 return self._flagged(name, node.span)
             case ir.Position(members, (element,)) | ir.Ordinal(members, element) if self.tables.counts(members):
                 return element
+            case Named(text, members):
+                columns = self.tables.members(members)
+                has_only_names = columns is not None and is_string(columns[0]).all()
+                return text if has_only_names else call("as_member", text, span=node.span)
         return node

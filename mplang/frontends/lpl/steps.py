@@ -20,6 +20,14 @@ _mentioned = WeakKeyDictionary[ir.Node, frozenset[str]]()  # a row can be very l
 
 
 @frozen(eq=False)
+class Named(ir.Expr):
+    """The element that a string names, which is a number if the string spells one."""
+
+    text: ir.Expr
+    members: ir.Expr
+
+
+@frozen(eq=False)
 class Data(ir.Statement):
     name: str
     places: Places

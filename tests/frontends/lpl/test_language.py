@@ -239,3 +239,9 @@ def test_what_is_defined_once_is_a_declaration():
         "Objective",
     }
     assert {s.name: s.description for s in statements if s.description} == {"d": "depots", "v": "villages"}
+
+
+@pytest.mark.parametrize(("name", "expected"), [("1", "1 4 4"), ("hub", "3 7 7"), ("02", "2 5 5"), ("2", "0 0 0")])
+def test_a_string_that_is_worked_out_names_an_element_as_a_literal_does(name, expected):
+    text = f"set N := [1 02 hub]; string parameter o := '{name}'; real p{{N}} := [4 5 7];;"
+    assert written(text + "Write('%d %d %d', o in N, p[o], sum{N | N = o} p);") == expected
