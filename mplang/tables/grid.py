@@ -17,7 +17,7 @@ from mplang.tables.sheet import SEPARATORS, Sheet
 def read_grid(source: Source, warn: Callable[[Fault], None]) -> tuple[Ints, Ints, Places]:
     """The length of each row, and all the values. Empty cells at the end of a row are not counted."""
     source.text = source.text.rstrip("\n") + "\n"
-    start = len("sep=;\n") if source.text.startswith("sep=") and source.text[5:6] == "\n" else 0
+    start = len("sep=;\n") if re.match(r"sep=.\n[\s\S]", source.text) else 0
     separator = source.text[4] if start and source.text[4] in SEPARATORS else _separator(source.text)
     sheet = Sheet(Fields(source), start, separator, warn)
     fault = misread_column(Span(source, 0, len(source.text)))

@@ -10,7 +10,7 @@ from mplang.core.arrays import Ints
 from mplang.core.diagnostics import Fault, counted, suggestion
 from mplang.core.source import Places, Span
 from mplang.core.symbols import code_numbers, number_codes
-from mplang.frontends.cmpl.arrays import Free, Subscript, width
+from mplang.frontends.cmpl.arrays import Free, Selection, Subscript, width
 from mplang.frontends.cmpl.expressions import Expressions
 from mplang.frontends.cmpl.literals import kind_codes, kinds_of
 from mplang.frontends.cmpl.scope import PARAMETER, SET, TUPLE, VARIABLE, Scope, Symbol
@@ -147,6 +147,11 @@ class Assignments:
         if all(part.within and not part.within.may_be_infinite for part in subscripts if isinstance(part, Free)):
             scope.axis_arities[block] = list(map(width, subscripts))
         yield ir.Fill(symbol.store, (block,), span=span)
+        if source.kind == "call" and kind in (INTEGER, BINARY):
+            domain, member = Selection(scope, symbol, subscripts, span).members()
+            assert isinstance(member, Scalar) and isinstance(member.expr, ir.Reference)
+            rounded = scalar(cast(Scalar(member.expr, REALS), kind, span), span).expr
+            yield ir.Loop(domain, (ir.Assign(member.expr, rounded, span=span),), span=span)
         if symbol.tracks_kind and kinds is not None and isinstance(lists, ir.Lists):
             named = kinds if isinstance(kinds, np.ndarray) else tuple(map(kind_of, kinds))
             yield ir.Fill(
@@ -157,9 +162,9 @@ class Assignments:
         """The lists or their file, a value that stands for them all, and what tells the kind of each."""
         if source.kind == "call":
             name = text(self._expressions.value(source.parts[1][0]), source)
-            if kind not in (None, REAL):
-                raise Fault("wrong-type", f"readcsv gives real numbers, so the array cannot be of type {kind}", source)
-            return name, Scalar(name, REALS), None
+            if kind == STRING:
+                raise Fault("wrong-type", "readcsv gives numbers, so the array cannot be of type string", source)
+            return name, Scalar(name, frozenset([kind or REAL])), None
         if source.kind == "lists":
             return self._literal_lists(source, kind)
         lengths, nodes = [], [source]

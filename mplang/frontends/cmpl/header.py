@@ -62,6 +62,9 @@ def _follow(words: list[str], options: Options, line: Span) -> bool:
         if word in _REFORMULATIONS:
             options.reformulations.add(_REFORMULATIONS[word])
             followed += 1
+        elif word == "-data" and value:
+            options.data.append(DataLine(value.strip('"'), None, line))
+            followed += 2
         elif word == "-obj":
             options.objective, options.objective_span = value.strip('"'), line
             followed += 2

@@ -111,6 +111,8 @@ def number(value: Value, span: Span, variables: bool = False) -> Scalar:
 def condition(value: Value, span: Span) -> ir.Expr:
     if isinstance(value, Scalar) and value.is_truth:
         return value.expr
+    if isinstance(value, Set):
+        return call(">", ir.Card(value.expr, span=span), 0.0, span=span)
     return call("<>", number(value, span).expr, 0.0, span=span)
 
 

@@ -12,11 +12,11 @@ from mplang.frontends.zimpl.literals import literals_at
 
 _STARTERS = "set param var minimize maximize subto sos do defnumb defstrg defbool defset".split()
 KEYWORDS = frozenset(
-    """and or xor not in with forall exists if then else end vif to by mod div union inter symdiff without cross
+    """and or xor not in with forall exists if then else end vif to by mod modulo div union inter symdiff without cross
     sum prod min max argmin argmax read as skip use match comment default infinity print check real integer binary
     implicit priority startval type1 type2""".split()
 ).union(_STARTERS)
-_SYNONYMS = {"==": "=", "!=": "<>", "**": "^", "\\": "without"}
+_SYNONYMS = {"==": "=", "!=": "<>", "**": "^", "\\": "without", "modulo": "mod"}
 _INCLUDE = r'\binclude[^\S\n]*"[^"\n]*"[^\n]*'
 _OUTLINE = re.compile(rf'#.*|({_INCLUDE}|;)|"[^"\n]*"|(".*)')
 

@@ -19,6 +19,7 @@ from tests.support.random_cmpl import Program
         ("{i in 1..3, i > 1: echo i; break;}", "2 3"),
         ("{i in 1..3, i < 2: echo 0; | default: echo i;}", "0 2 3"),
         ("{i in set(): echo 1; | 1 = 2: echo 2; | default: echo 3;}", "3"),
+        ("{1..2: echo 1;} {set(): echo 2; | default: echo 3;}", "1 3"),
         ("a := 2; {k := a, k > 0: echo k; a := a - 1; repeat k;}", "2 1"),
         ("a := 2; {i in 1..a: echo i; {i = 2: a := 1; repeat i;}}", "1 2 1"),
         ("s := 1..3; {i in s: s := 1..5; echo i;}", "1 2 3"),

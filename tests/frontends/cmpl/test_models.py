@@ -209,3 +209,17 @@ def test_errors_in_a_csv_file(content, place):
     Path("v.csv").write_text(content)
     error = error_of('parameters: v[] := readcsv("v.csv");', "cmpl")
     assert (error.file, marked(error)) == ("v.csv", place)
+
+
+@pytest.mark.parametrize("target", ["a[]", "a[1..3]"])
+@pytest.mark.parametrize(("kind", "expected"), [("integer", "2 -3 0"), ("binary", "1 1 0")])
+def test_readcsv_into_an_array_with_a_type(target, kind, expected):
+    Path("v.csv").write_text("1.5;-2.6;0")
+    text = f'parameters: {target}: {kind} := readcsv("v.csv"); {{i in 1..3: echo a[i];}}'
+    assert printed(text, "cmpl").split() == expected.split()
+
+
+def test_a_data_file_as_an_option_in_the_header():
+    Path("my data.cdat").write_text("%n < 3 >")
+    model = mplang.translate('%arg -data "my data.cdat"\nvariables: x: real; constraints: x >= n;', "cmpl")
+    assert (model.row_lower.tolist(), model.diagnostics) == ([3], ())

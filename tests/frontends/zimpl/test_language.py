@@ -12,6 +12,7 @@ from tests.support.named import named, printed
 SETS = 'set A := {3,1,2}; set B := {5,2,4}; set C := {<3,"b">,<1,"a">,<2,"c">,<1,"b">};'
 VALUES = """
 A + B                                              {<3>,<1>,<2>,<5>,<4>}
+7 modulo 4 * 2                                     6
 A symdiff B                                        {<3>,<1>,<5>,<4>}
 A + B inter {2,5}                                  {<2>,<5>}
 {1,2} * {7} without {<2,7>}                        {<1,7>}
