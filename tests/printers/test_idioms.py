@@ -3,7 +3,7 @@
 import pytest
 
 import mplang
-from tests.support.converting import converted, costs, every_target, squeezed, with_data
+from tests.support.converting import converted, costs, every_target, losses, squeezed, with_data
 
 MATRICES = """parameters: c[] := {}; A[,] := {}; b[] := {};
 variables: x[1..dim(c[])]: real[0..];
@@ -129,3 +129,29 @@ def test_an_lpl_model_keeps_its_order_but_for_the_objective():
     words = [line.split()[:2] for line in converted(model, "lpl", "mathprog").partition("data;")[0].split("\n") if line]
     assert [word[0] for word in words] == ["#", "set", "param", "param", "var", "minimize", "s.t."]
     assert words[3] == ["param", "n;"]
+
+
+LOOPS = """parameters: I := 1..3; d[I] := ({});
+    all := 0; {{i in I, d[i] > 1: all := all + d[i];}}
+    power := 1; {{i in I: power := power * d[i];}}
+    {{i in I: left[i] := 10; {{j in 1..i: left[i] := left[i] - d[j];}} }}
+    {{i in I: half := d[i] / 2; low[i] := half - 1; high[i] := half + 1;}}
+    variables: x[I]: real; objectives: sum{{i in I: (1000 * all + 100 * power + left[i] + low[i] * high[i]) * x[i]}};"""
+
+
+@every_target
+def test_totals_and_temporaries_become_formulas(target):
+    first, second = (apart(LOOPS.format(data), "cmpl", target) for data in ("1, 1, 3", "2, 4, 1"))
+    assert with_data(first, second, target).cost.tolist() == [6808, 6807, 6802.25]
+
+
+def test_a_total_that_is_read_while_it_grows_is_written_out():
+    model = """parameters: all := 0; {i in 1..3: all := all + i; so_far[i] := all;}
+        variables: x[1..3]: real; objectives: sum{i in 1..3: so_far[i] * x[i]};"""
+    result = converted(model, "cmpl", "mathprog")
+    assert costs(result, "mathprog") == [1, 3, 6] and losses(result) == [("as-data", 1)]
+
+
+def test_the_positions_of_years_are_worked_out():
+    model = "model m; set t := 2020..2022; variable x{t}; constraint k{t}: x >= x[t-1] + 1; minimize o: sum{t} x; end"
+    assert "x[t] >= (if t > 2020 then x[t-1]) + 1;" in converted(model, "lpl", "mathprog", strict=True)

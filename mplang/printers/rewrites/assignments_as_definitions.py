@@ -22,9 +22,11 @@ from mplang.printers.nodes import (
     entry,
     indices,
     literal,
+    number_in,
     referenced,
     tuples_of,
 )
+from mplang.printers.rewrites.unordered_loops import Leaf, own_assignments, without_temporaries
 from mplang.printers.rewrites.writes import (
     Write,
     among_parts,
@@ -45,15 +47,17 @@ def assignments_as_definitions(statements: Sequence[ir.Statement], draft: Draft)
     if draft.order.dialect not in ("cmpl", "lpl") or not draft.instance:
         yield from statements
         return
-    result = list(_Versions(before, draft).statements())
-    needed: set[str] = set()
+    versions, after = _Versions(before, draft), statements[len(before) :]
+    result, needed = list(versions.statements()), set[str]()
+    unwanted = versions.temporaries.difference(*map(referenced, after))
     for place, statement in reversed(list(enumerate(result))):
         name = statement.name if isinstance(statement, Definition | ir.Fill) else ""
-        if "#" in name and name not in needed:  # nothing reads this earlier value, or this name of a front end's
+        # Nothing may read an earlier value, a name of a front end's, or the last value of a temporary.
+        if ("#" in name or name in unwanted) and name not in needed:
             del result[place]
         else:
             needed |= referenced(statement)
-    yield from (*result, *statements[len(before) :])
+    yield from (*result, *after)
 
 
 class _Versions:
@@ -66,6 +70,8 @@ class _Versions:
         self._current: dict[str, ir.Declaration] = {}
         self._waiting: dict[str, list[Write]] = {name: [] for name in self._changing}
         self._left = {name: sum(name in flow.writes(s) for s in statements) for name in self._changing}
+        self.temporaries: set[str] = set()
+        self._starts: dict[str, ir.Expr | None] = {}
         self._key_sets: list[ir.Statement] = []
         self._parts: dict[str, Sequence[ir.VariableDeclaration]] = {}
 
@@ -146,6 +152,8 @@ class _Versions:
         is_plain = all(isinstance(leaf, ir.Assign | ir.Introduce | ir.Constraint | ir.Check) for _, leaf in leaves)
         own = reads & flow.writes(statement).keys()
         is_plain &= not own or (len(leaves) == 1 and name in self._current and is_update(statement))
+        if not (draws or is_plain) and (unordered := self._unordered(leaves, name)):
+            leaves, is_plain, is_listed = [*unordered], True, False
         if draws or not is_plain:
             return [Write(statement, once, None)]
         writes = []
@@ -155,6 +163,16 @@ class _Versions:
                 assert isinstance(loop, ir.Loop) and isinstance(loop.body[0], ir.Assign | ir.Introduce)
                 writes.append(Write(statement, loop.domain, loop.body[0], is_listed))
         return writes
+
+    def _unordered(self, leaves: Sequence[tuple[ir.Domain, ir.Statement]], name: str) -> Sequence[Leaf]:
+        """The assignments to a name in a loop that reads what it writes, if they can do without the order."""
+        assignments = [(domain, leaf) for domain, leaf in leaves if isinstance(leaf, ir.Assign)]
+        if len(assignments) < len(leaves) or not isinstance(self._declared[name], ir.ParameterDeclaration):
+            return []
+        assignments, temporaries = without_temporaries(assignments, self._draft)
+        self.temporaries |= temporaries
+        own = own_assignments(name, assignments, self._starts.get(name)) or []
+        return own if name in self._current or not any(name in referenced(leaf.value) for _, leaf in own) else []
 
     def _version(self, name: str, last: ir.Statement, content: Content | None) -> Iterator[ir.Statement]:
         draft, writes, earlier = self._draft, self._waiting[name], self._current.get(name)
@@ -178,6 +196,7 @@ class _Versions:
         else:
             result = self._definition(result, writes, earlier, content)
             draft.reworked.add(own_name)
+            self._starts[name] = None if earlier else _start(declared, writes)
         self._current[name], self._waiting[name] = result, []
         draft.register(result)
         key_sets, self._key_sets = self._key_sets, []
@@ -205,11 +224,9 @@ class _Versions:
             del draft.data[declared.name]
         if merged := merged_writes(declared, domain, writes, earlier, draft):
             values = [getattr(statement, "value", None) for statement in merged[2]]
-            otherwise = (
-                ir.Reference(earlier.name, indices(merged[0].dummies, declared), span=declared.span)
-                if earlier
-                else None
-            )
+            otherwise = self._starts.get(declared.name.partition("#")[0])
+            if earlier and not otherwise:
+                otherwise = ir.Reference(earlier.name, indices(merged[0].dummies, declared), span=declared.span)
             formula = last_chosen(merged[1], values, otherwise or declared.default)
             return evolve(declared, domain=merged[0], formula=formula, default=None)
         is_random = any(draft.instance and draft.instance.run.facts[write.source].draws for write in writes)
@@ -257,6 +274,13 @@ class _Versions:
                 members = ir.Reference(name, span=declared.span)
             entries.append(entry(draft.dummies(len(columns)), members))
         return ir.Domain(tuple(entries), span=declared.span)
+
+
+def _start(declared: ir.Declaration, writes: Sequence[Write]) -> ir.Expr | None:
+    """The 0 or 1 that these writes give all the members of a name, as they do before a sum or a product."""
+    values = [getattr(write.statement, "value", None) for write in writes] or [getattr(declared, "default", None)]
+    is_partial = writes and (writes[0].domain.condition or (declared.domain.entries and not declared.domain.is_open))
+    return values[0] if len(values) == 1 and number_in(values[0]) in (0, 1) and not is_partial else None
 
 
 def _no_members(domain: ir.Domain) -> ir.Domain:

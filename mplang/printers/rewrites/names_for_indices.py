@@ -11,7 +11,7 @@ def names_for_indices(statements: Sequence[ir.Statement], draft: Draft) -> Itera
     if draft.order.dialect == "lpl":
         dummies = {n.name.partition("#")[0] for s in statements for n in descendants(s) if isinstance(n, ir.Dummy)}
         for name in dummies & draft.declared.keys():
-            if len(name) <= 2 and name.upper() not in draft.names | dummies:
-                draft.names.add(name.upper())
-                draft.spellings[name] = name.upper()
+            if len(name) <= 2:
+                is_free = name.upper() not in draft.names | dummies
+                draft.spellings[name] = draft.fresh(name.upper()) if is_free else draft.fresh(name, "set")
     return statements

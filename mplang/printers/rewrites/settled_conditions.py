@@ -3,6 +3,8 @@
 What the loops prove is dropped, and a guard on the whole body of a sum becomes its condition, or its slice.
 """
 
+from collections.abc import Sequence
+
 from attrs import evolve
 
 from mplang import ir
@@ -10,6 +12,7 @@ from mplang.ir.walk import alike
 from mplang.printers.draft import Draft
 from mplang.printers.hoisting import is_checked
 from mplang.printers.nodes import (
+    OPPOSITES,
     Scope,
     all_of,
     call,
@@ -32,8 +35,12 @@ def settled_conditions(node: ir.Node, scope: Scope, draft: Draft) -> ir.Node:
     if draft.order.dialect not in ("cmpl", "lpl"):
         return node
     match node:
-        case ir.Call("<=" | ">=" as sense, (ir.Add() as left, right)) if not draft.is_form(node):
-            return _solved(sense, left, right) if all(draft.kinds.of(s, scope).whole for s in (left, right)) else node
+        case ir.Add() if draft.order.dialect == "lpl" and _are_integers([node], scope, draft):
+            return plus(node, 0) if sum(number_in(term) is not None for _, term in signed_terms(node)) > 1 else node
+        case ir.Call(sense, (ir.Add() as left, right)) if sense in OPPOSITES and _are_integers(
+            [left, right], scope, draft
+        ):
+            return _solved(sense, left, right)
         case ir.Card(members) if (ends := range_behind(members, draft)) and _counts(ends, scope, draft):
             return ends.stop if ends is members or isinstance(ends.stop, ir.Reference) else node
         case ir.Choice(condition, then):
@@ -52,13 +59,20 @@ def _counts(ends: ir.Range, scope: Scope, draft: Draft) -> bool:
     return is_plain and draft.knows(scope, [ends.stop], [(ends.stop, 0)])
 
 
+def _are_integers(nodes: Sequence[ir.Expr], scope: Scope, draft: Draft) -> bool:
+    kinds = (draft.kinds.of(node, scope) for node in nodes)
+    return not any(map(draft.is_form, nodes)) and all(kind.whole and not kind.text for kind in kinds)
+
+
 def _solved(sense: str, left: ir.Expr, right: ir.Expr) -> ir.Expr:
-    """Between integers, t - 2 >= 1 is t > 2, and t + 1 <= n is t < n."""
+    """Between integers, t - 2 >= 1 is t > 2, and t + 1 <= n is t < n. A number on each side becomes one."""
     *others, (is_subtracted, last) = signed_terms(left)
-    lag, is_lag = number_in(last), len(others) == 1 and not others[0][0] and is_subtracted == (sense == ">=")
-    if not (lag and is_lag) or not (lag == 1 or isinstance(right, ir.Literal)):
+    if len(others) != 1 or others[0][0] or not (lag := number_in(last)):
         return call(sense, left, right)
-    return call(sense[0], others[0][1], plus(right, lag - 1, minus=not is_subtracted))
+    has_number, moved = number_in(signed_terms(right)[-1][1]) is not None, plus(right, lag, minus=not is_subtracted)
+    if sense == (">=" if is_subtracted else "<=") and (isinstance(right, ir.Literal) or (lag == 1 and not has_number)):
+        return call(sense[0], others[0][1], plus(moved, 1, minus=is_subtracted))
+    return call(sense, others[0][1], moved) if has_number else call(sense, left, right)
 
 
 def _open(condition: ir.Expr | None, scope: Scope, draft: Draft) -> ir.Expr | None:
