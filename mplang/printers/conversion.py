@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Hashable, Mapping, Sequence
-from itertools import chain, count, islice, takewhile
+from itertools import chain, count, islice
 from typing import NamedTuple, cast
 
 from attrs import evolve
@@ -19,7 +19,7 @@ from mplang.printers.comments import Remarks, remarks_by_owner
 from mplang.printers.draft import Definition, Draft, Note, Order, Unsupported
 from mplang.printers.flat import Flat, reformulated
 from mplang.printers.instance import Instance
-from mplang.printers.nodes import Scope, rebuilt, referenced, with_new_dummies
+from mplang.printers.nodes import Scope, before_the_solve, rebuilt, referenced, with_new_dummies
 from mplang.printers.rendering import Rendering, Setback, after_failure
 from mplang.printers.rewrites import of_programs
 from mplang.printers.rounding import sensitive
@@ -49,7 +49,7 @@ def prepared(program: ir.Program, dialect: str) -> ir.Program:
     """With a name of its own for each statement that makes rows, and without what only shortens the problem."""
     rows: dict[ir.Node, str] = {}
     taken: set[str] = set()
-    first_stage = takewhile(lambda statement: not isinstance(statement, ir.Solve), program.statements)
+    first_stage = before_the_solve(program.statements)
     for inner in (inner for statement in first_stage for inner in flow.statements_in(statement)):
         if isinstance(inner, ir.Restart | ir.Solve):
             raise Fault("cannot-convert", "a model that solves inside a loop or a branch is not converted", inner.span)

@@ -14,7 +14,7 @@ from mplang import ir
 from mplang.core.arrays import Floats, Ints, joined, offsets_of
 from mplang.core.diagnostics import Fault
 from mplang.core.source import Span
-from mplang.core.symbols import Scalar, number_text
+from mplang.core.symbols import Scalar
 from mplang.model.indicators_as_big_m import indicators_as_big_m
 from mplang.model.parts import Block
 from mplang.model.problem import Problem
@@ -23,7 +23,7 @@ from mplang.model.semi_continuous_as_binaries import semi_continuous_as_binaries
 from mplang.model.special_sets_as_binaries import special_sets_as_binaries
 from mplang.printers.draft import Draft, Unsupported
 from mplang.printers.layout import SPACE, WIDTH, Break, filled
-from mplang.printers.nodes import literal, plus
+from mplang.printers.nodes import as_text, literal, plus
 from mplang.printers.sorts import subscript
 
 if TYPE_CHECKING:
@@ -121,7 +121,7 @@ class Flat:
     def longest_key(self, name: str) -> int:
         """At most so many characters spell the indices of a row of a statement, with three more for each."""
         blocks = (block for block in self.problem.row_blocks if name == block.name or name.startswith(f"{block.name}_"))
-        texts = ([map(_plain, self.problem.symbols.decode(np.unique(key))) for key in block.keys] for block in blocks)
+        texts = ([map(as_text, self.problem.symbols.decode(np.unique(key))) for key in block.keys] for block in blocks)
         return max((sum(max(map(len, each), default=0) + 3 for each in keys) for keys in texts), default=0)
 
     def objective(self, block: Block, span: Span) -> ir.Objective:
@@ -188,7 +188,7 @@ class Flat:
 
         def spell(place: int) -> Callable[[Scalar], str]:
             is_text = subscript(block.name, place) in self._draft.textual
-            return lambda value: printer.subscript(_plain(value) if is_text else value, block.name, place)
+            return lambda value: printer.subscript(as_text(value) if is_text else value, block.name, place)
 
         name = printer.names.of(block.name)
         keys = [map(spell(place), self.problem.symbols.decode(key)) for place, key in enumerate(block.keys)]
@@ -200,7 +200,7 @@ class Flat:
 
     def _labels(self, block: Block) -> Sequence[str]:
         stem = [part for part in (block.name, block.role) if part]
-        keys = zip(*(map(_plain, self.problem.symbols.decode(key)) for key in block.keys), strict=True)
+        keys = zip(*(map(as_text, self.problem.symbols.decode(key)) for key in block.keys), strict=True)
         return ["_".join([*stem, *key]) for key in keys] or ["_".join(stem)] * block.size
 
 
@@ -215,7 +215,3 @@ def _declaration(low: float, high: float, is_integer: bool, like: ir.Node) -> ir
 
 def _leading(word: str) -> str:
     return word[2:] if word[0] == "+" else f"-{word[2:]}"
-
-
-def _plain(value: Scalar) -> str:
-    return value if isinstance(value, str) else number_text(value)

@@ -3,7 +3,6 @@
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from functools import cached_property
-from itertools import takewhile
 from typing import Any
 
 import numpy as np
@@ -24,7 +23,7 @@ from mplang.engine.session import Hooks, Session
 from mplang.engine.stores.store import Store
 from mplang.engine.stores.variables import Variable
 from mplang.ir import flow
-from mplang.printers.nodes import Scope, indices
+from mplang.printers.nodes import Scope, before_the_solve, indices
 from mplang.printers.versions import version_ends
 
 
@@ -35,7 +34,7 @@ class Instance:
         self.warnings: list[Fault] = []
         # The values of a name that changes, after each statement that ends one of its versions.
         self.snapshots: dict[tuple[ir.Statement, str], Content] = {}
-        self._ends = version_ends([*takewhile(lambda s: not isinstance(s, ir.Solve), program.statements)])
+        self._ends = version_ends(before_the_solve(program.statements))
         hooks = Hooks(self.warnings.append, lambda *_: None, lambda timing: self._after(timing.statement))
         session = Session(program, files, seed, {}, hooks, False)
         self.run = session.run

@@ -3,13 +3,13 @@
 import sys
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import reduce
-from itertools import count
+from itertools import count, takewhile
 from typing import Any, TypeAlias, TypeVar, cast
 
 from attrs import evolve
 
 from mplang import ir
-from mplang.core.symbols import Scalar
+from mplang.core.symbols import Scalar, number_text
 from mplang.ir.walk import alike, children, descendants, field_names
 
 # What surrounds a node, from the outside in: the loops, and the conditions that are known to hold.
@@ -24,6 +24,10 @@ LARGEST = sys.float_info.max
 
 def literal(value: Scalar | bool, like: ir.Node) -> ir.Literal:
     return ir.Literal(value if isinstance(value, str | bool) else float(value), span=like.span)
+
+
+def as_text(value: Scalar) -> str:
+    return value if isinstance(value, str) else number_text(value)
 
 
 def number_in(node: ir.Node | None) -> float | None:
@@ -216,6 +220,19 @@ def free_dummies(node: ir.Node) -> set[str]:
     parts = children(node)
     bound = [name for part in (node, *parts) if isinstance(part, ir.Domain) for name in part.dummies]
     return set[str]().union(*map(free_dummies, parts)).difference(bound)
+
+
+def dummies_used(*nodes: ir.Node | None) -> set[str]:
+    return set[str]().union(*(free_dummies(node) for node in nodes if node))
+
+
+def own_member(declaration: ir.Declaration) -> ir.Reference:
+    """The member that the dummies of its domain pick."""
+    return ir.Reference(declaration.name, indices(declaration.domain.dummies, declaration), span=declaration.span)
+
+
+def before_the_solve(statements: Iterable[ir.Statement]) -> list[ir.Statement]:
+    return list(takewhile(lambda statement: not isinstance(statement, ir.Solve), statements))
 
 
 def referenced(node: ir.Node) -> set[str]:

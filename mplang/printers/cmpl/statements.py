@@ -29,6 +29,7 @@ from mplang.printers.nodes import (
     negation,
     number_in,
     over,
+    own_member,
     plus,
     referenced,
     restricted,
@@ -69,9 +70,6 @@ class Statements(Expressions):
             text = Group("{ ", header, ":", SPACE, text, " }")
         return Group(f"{name} ", text, indent=0) if name else text
 
-    def _own(self, node: ir.Declaration) -> ir.Reference:
-        return ir.Reference(node.name, indices(node.domain.dummies, node), span=node.span)
-
     def _assignment(self, target: ir.Reference, value: ir.Expr) -> Text:
         match value:
             case ir.Choice():
@@ -86,7 +84,7 @@ class Statements(Expressions):
         return Group("{ ", *self.branches(node, text), " }", indent=0)
 
     def _set_declaration(self, node: ir.SetDeclaration) -> Text | Piece:
-        own, formula, sheet = self._own(node), node.formula, self.sheet(node.name)
+        own, formula, sheet = own_member(node), node.formula, self.sheet(node.name)
         if formula and node.name in self.draft.flagged:
             return self._flagged(node, formula)
         if formula:
@@ -99,7 +97,7 @@ class Statements(Expressions):
         return Piece(data.listed_set(name, sheet))
 
     def _flagged(self, node: ir.SetDeclaration, formula: ir.Expr) -> Text | Piece:
-        own, loops = self._own(node), union_operands(formula)
+        own, loops = own_member(node), union_operands(formula)
         if ("selection", node.name) in self.draft.tables:
             return self._block(
                 node.domain, lambda: self._block(loops[0].domain, partial(self._mark, own, loops[0], None))
@@ -130,7 +128,7 @@ class Statements(Expressions):
         return f"{{ 1 = 0: {name}[{','.join('0' * width)}] := {value}; }}" if width else f"{name} := {value};"
 
     def _parameter_declaration(self, node: ir.ParameterDeclaration) -> Text | Piece:
-        own, formula, default = self._own(node), node.formula, node.default
+        own, formula, default = own_member(node), node.formula, node.default
         if numbering := self.draft.tables.get(("numbering", node.name)):
             return self._numbering(own, *numbering)
         if formula:
@@ -184,7 +182,7 @@ class Statements(Expressions):
             rows = rows or [(*spare, value or "0")] * bool(spare)  # cmpl takes no empty list
             return Piece([], data.array_item(name, [self.names.of(s.name) for s in in_file], value, rows))
         keys, given = (self.names.of(self.draft.fresh(node.name, role)) for role in ("listed", "given"))
-        own = self._own(node)
+        own = own_member(node)
         lines = lines_of(self._block(node.domain, lambda: self._assignment(own, default))) if default else []
         key = ",".join(self.names.bind(dummy) for dummy in node.domain.dummies)
         lines.append(
@@ -223,7 +221,7 @@ class Statements(Expressions):
             axes = self._axes(evolve(node, domain=evolve(node.domain, condition=None)))
         if axes is not None and not any(free_dummies(end) for end in (node.lower, node.upper) if end):
             return declared(bracketed(f"{name}[", axes, "]", TIGHT) if axes else name)
-        return self._block(node.domain, lambda: declared(self.text(self._own(node))))
+        return self._block(node.domain, lambda: declared(self.text(own_member(node))))
 
     def _is_large(self, domain: ir.Domain) -> bool:
         """CMPL is slow to declare many members one by one, and it leaves out those that no row uses."""

@@ -3,11 +3,11 @@
 from functools import cached_property
 
 from mplang import ir
-from mplang.core.symbols import Scalar, number_text
+from mplang.core.symbols import Scalar
 from mplang.frontends.lpl.lexer import QUOTED
 from mplang.printers.bases import axes_of, is_plain_set
 from mplang.printers.layout import SPACE, Group, Text, bracketed, listed
-from mplang.printers.nodes import branches_of, free_dummies, negation, number_in
+from mplang.printers.nodes import as_text, branches_of, dummies_used, negation, number_in
 from mplang.printers.printer import (
     ATOM,
     COMPARE,
@@ -74,11 +74,11 @@ class Expressions(Printer):
     def subscript(self, value: Scalar, name: str, place: int) -> str:
         if isinstance(axes_of(name, self.draft)[place], ir.Range):
             return self.scalar(value)
-        return self.string(value if isinstance(value, str) else number_text(value))
+        return self.string(as_text(value))
 
     def indices(self, node: ir.Domain, *users: ir.Node | None) -> Text:
         """Binds the dummies that the users need."""
-        used = set[str]().union(*map(free_dummies, [*node.entries, *filter(None, [node.condition, *users])]))
+        used = dummies_used(*node.entries, node.condition, *users)
         entries = [self._loop_of(loop, used) for loop in node.entries] or ["1..1"]
         return Group("{", *listed(entries), *([SPACE, "| ", self.text(node.condition)] if node.condition else []), "}")
 

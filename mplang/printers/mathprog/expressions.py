@@ -7,7 +7,7 @@ from mplang import ir
 from mplang.frontends.mathprog.expressions import SUFFIXES
 from mplang.frontends.mathprog.lexer import RESERVED, STRING
 from mplang.printers.layout import SPACE, TIGHT, Break, Group, Text, bracketed, listed
-from mplang.printers.nodes import branches_of, free_dummies, is_selection, is_slice, number_in
+from mplang.printers.nodes import branches_of, dummies_used, is_selection, is_slice, number_in
 from mplang.printers.printer import (
     ADD,
     AND,
@@ -75,8 +75,7 @@ class Expressions(Printer):
 
     def domain(self, node: ir.Domain, *users: ir.Node | None) -> Text:
         """Binds the dummies. Those that the source did not name are left out, unless some user needs them."""
-        parts = [*node.entries, *filter(None, [node.condition, *users])]
-        used = set[str]().union(*map(free_dummies, parts))
+        used = dummies_used(*node.entries, node.condition, *users)
         entries = [self._loop_of(loop, used) for loop in node.entries]
         if not entries:
             return Group("{1..1: ", self.text(node.condition), "}") if node.condition else ""

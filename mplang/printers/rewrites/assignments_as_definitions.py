@@ -4,7 +4,6 @@ Assignments whose order does not matter become a formula, and lists become data.
 """
 
 from collections.abc import Iterator, Sequence
-from itertools import takewhile
 
 import numpy as np
 from attrs import evolve
@@ -18,6 +17,7 @@ from mplang.ir import flow
 from mplang.printers.draft import Definition, Draft, Omitted, Opaque
 from mplang.printers.nodes import (
     Scope,
+    before_the_solve,
     bottom_up,
     entry,
     indices,
@@ -43,7 +43,7 @@ from mplang.printers.versions import as_loops, changing_names, names_read
 
 
 def assignments_as_definitions(statements: Sequence[ir.Statement], draft: Draft) -> Iterator[ir.Statement]:
-    before = list(takewhile(lambda statement: not isinstance(statement, ir.Solve), statements))
+    before = before_the_solve(statements)
     if draft.order.dialect not in ("cmpl", "lpl") or not draft.instance:
         yield from statements
         return

@@ -6,7 +6,7 @@ from attrs import evolve
 
 from mplang import ir
 from mplang.printers.draft import Definition, Draft, Validation
-from mplang.printers.nodes import both, call, entry, indices, literal
+from mplang.printers.nodes import both, call, entry, literal, own_member
 from mplang.printers.rewrites.restrictions_as_checks import attributes, checks, test_of
 
 
@@ -23,7 +23,7 @@ def assumptions_as_checks(draft: Draft) -> Iterator[tuple[str, ir.Statement]]:
             continue
         if isinstance(declaration, ir.SetDeclaration):
             dummies, domain = draft.dummies(declaration.arity), declaration.domain
-            loop = entry(dummies, ir.Reference(name, indices(domain.dummies, declaration), span=span))
+            loop = entry(dummies, own_member(declaration))
             value = ir.Index(dummies[place], span=span)
             tests = [call(">=", value, low) if demand.operand else call("is_integer", value) for demand in demands]
             yield name, Validation(evolve(domain, entries=(*domain.entries, loop)), both(*tests), span=span)

@@ -4,6 +4,7 @@ and puts the objective before the constraints, as the other languages do.
 
 from collections.abc import Iterable, Sequence
 from itertools import takewhile
+from typing import cast
 
 from mplang import ir
 from mplang.printers.draft import Definition, Draft
@@ -13,7 +14,7 @@ from mplang.printers.nodes import referenced
 def customary_order(statements: Sequence[ir.Statement], draft: Draft) -> Iterable[ir.Statement]:
     if draft.order.dialect != "lpl":
         return statements
-    definitions = [s for s in takewhile(lambda s: isinstance(s, Definition), statements) if isinstance(s, Definition)]
+    definitions = cast(list[Definition], list(takewhile(lambda s: isinstance(s, Definition), statements)))
     return [*_as_written(definitions), *_objective_first(statements[len(definitions) :])]
 
 

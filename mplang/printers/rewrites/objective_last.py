@@ -1,13 +1,13 @@
 """In LPL the objective is the command to solve, so all that defines the problem comes before it."""
 
 from collections.abc import Iterable, Sequence
-from itertools import takewhile
 
 from mplang import ir
 from mplang.printers.draft import Draft, Omitted
+from mplang.printers.nodes import before_the_solve
 
 
 def objective_last(statements: Sequence[ir.Statement], draft: Draft) -> Iterable[ir.Statement]:
-    problem = takewhile(lambda statement: not isinstance(statement, ir.Solve), statements)
+    problem = before_the_solve(statements)
     end = max((place for place, s in enumerate(problem, 1) if not isinstance(s, Omitted)), default=0)
     return [*sorted(statements[:end], key=lambda statement: isinstance(statement, ir.Objective)), *statements[end:]]

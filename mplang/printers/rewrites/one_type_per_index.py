@@ -11,7 +11,7 @@ from mplang.core.symbols import number_text
 from mplang.engine.outside import Content
 from mplang.printers.draft import Definition, Draft
 from mplang.printers.kinds import NOTHING, TEXT, Kind, any_of, kind_of_codes
-from mplang.printers.nodes import bottom_up, literal, number_in
+from mplang.printers.nodes import as_text, bottom_up, literal, number_in
 from mplang.printers.sorts import Slot, Sorts, Value, subscript
 
 
@@ -50,7 +50,7 @@ def as_texts(name: str, content: Content, draft: Draft) -> Content:
         if slot not in draft.textual:
             return codes
         distinct, inverse = np.unique(codes, return_inverse=True)
-        texts = [value if isinstance(value, str) else number_text(value) for value in draft.symbols.decode(distinct)]
+        texts = [as_text(value) for value in draft.symbols.decode(distinct)]
         return draft.symbols.string_codes(texts)[inverse]
 
     is_set = isinstance(draft.declared.get(name), ir.SetDeclaration)

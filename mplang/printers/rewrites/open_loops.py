@@ -11,6 +11,7 @@ from mplang.printers.nodes import (
     all_of,
     bottom_up,
     dummies_of,
+    dummies_used,
     free_dummies,
     is_slice,
 )
@@ -81,7 +82,7 @@ def _inner(loop: ir.Entry, members: ir.SetOf, scope: Scope, draft: Draft) -> ir.
 
 def without_idle_loops(domain: ir.Domain, values: Sequence[ir.Expr], scope: Scope, draft: Draft) -> ir.Domain:
     """Without the loops that only repeat the values."""
-    used = set[str]().union(*map(free_dummies, [*values, *domain.entries, *filter(None, [domain.condition])]))
+    used = dummies_used(*values, *domain.entries, domain.condition)
     idle = [loop for loop in domain.entries if used.isdisjoint(dummies_of(loop)) and not is_slice(loop)]
     idle = [loop for loop in idle if not free_dummies(loop) & set(domain.dummies) and is_filled(loop.set, scope, draft)]
     return evolve(domain, entries=tuple(loop for loop in domain.entries if loop not in idle))

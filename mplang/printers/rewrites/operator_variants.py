@@ -209,9 +209,6 @@ class _Variants:
     def _log10(self, x: ir.Expr) -> ir.Expr:
         return call("divide", call("log", x), call("log", literal(10, x)))
 
-    def _tan(self, x: ir.Expr) -> ir.Expr:
-        return call("divide", call("sin", x), call("cos", x))
-
     def _xor(self, x: ir.Expr, y: ir.Expr) -> ir.Expr:
         return both(either(x, y), negation(both(x, y)))
 

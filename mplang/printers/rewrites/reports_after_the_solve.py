@@ -11,12 +11,12 @@ from mplang.core.source import Span
 from mplang.ir import flow
 from mplang.ir.walk import descendants
 from mplang.printers.draft import Definition, Draft, Omitted
-from mplang.printers.nodes import Scope, bottom_up
+from mplang.printers.nodes import Scope, before_the_solve, bottom_up
 from mplang.printers.versions import as_loops
 
 
 def reports_after_the_solve(statements: Sequence[ir.Statement], draft: Draft) -> Iterator[ir.Statement]:
-    before = list(takewhile(lambda statement: not isinstance(statement, ir.Solve), statements))
+    before = before_the_solve(statements)
     after = list(takewhile(lambda statement: not _restarts(statement), statements[len(before) :]))
     yield from (statement for statement in before if draft.order.reports or not _is_report(statement))
     if draft.order.reports and any(map(_is_report, after)) | draft.source_has_data_section:

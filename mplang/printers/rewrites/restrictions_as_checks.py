@@ -7,7 +7,7 @@ from attrs import evolve
 from mplang import ir
 from mplang.printers.bases import takes_superset
 from mplang.printers.draft import Definition, Draft, Validation
-from mplang.printers.nodes import both, call, indices, literal, number_in
+from mplang.printers.nodes import both, call, literal, number_in, own_member
 
 
 def restrictions_as_checks(statements: Sequence[ir.Statement], draft: Draft) -> Iterator[ir.Statement]:
@@ -15,7 +15,9 @@ def restrictions_as_checks(statements: Sequence[ir.Statement], draft: Draft) -> 
     for statement in statements:
         if isinstance(statement, ir.SetDeclaration) and statement.within:
             kept = statement.within[: draft.target.NAME == "lpl" and takes_superset(statement)]
-            tests = [ir.Subset(_member(statement), whole, span=whole.span) for whole in statement.within[len(kept) :]]
+            tests = [
+                ir.Subset(own_member(statement), whole, span=whole.span) for whole in statement.within[len(kept) :]
+            ]
             waiting += checks(statement, tests, draft)
             statement = evolve(statement, within=kept)
         elif isinstance(statement, ir.ParameterDeclaration) and statement.restrictions:
@@ -61,7 +63,7 @@ def attributes(statement: ir.ParameterDeclaration, draft: Draft) -> tuple[ir.Res
 
 
 def test_of(statement: Definition, restriction: ir.Restriction) -> ir.Expr:
-    value = _member(statement)
+    value = own_member(statement)
     if restriction.operand is None:
         return call(f"is_{restriction.operator}", value)
     if restriction.operator == "in":
@@ -73,7 +75,3 @@ def checks(statement: Definition, tests: Sequence[ir.Expr], draft: Draft) -> Ite
     """None where some members have no value, since a check would ask for them."""
     if tests and draft.is_complete(statement.name):
         yield Validation(statement.domain, both(*tests), span=statement.span)
-
-
-def _member(statement: Definition) -> ir.Expr:
-    return ir.Reference(statement.name, indices(statement.domain.dummies, statement), span=statement.span)

@@ -4,7 +4,7 @@ from mplang import ir
 from mplang.printers.draft import Definition
 from mplang.printers.kinds import Kind
 from mplang.printers.layout import SPACE, Break, Group, Text, lines_of, listed, one_line
-from mplang.printers.nodes import HUGE, free_dummies, is_slice, number_in
+from mplang.printers.nodes import HUGE, dummies_used, is_slice, number_in
 from mplang.printers.printer import UNION, Phrase, Piece
 from mplang.printers.zimpl import data
 from mplang.printers.zimpl.expressions import Expressions
@@ -23,7 +23,7 @@ class Statements(Expressions):
         head, domain = f"{word} {self.names.of(node.name)}", node.domain
         if not domain.entries:
             return head
-        used = set[str]().union(*map(free_dummies, filter(None, users)))
+        used = dummies_used(*users)
         is_bare = not (domain.condition or is_slice(domain.entries[0]) or used.intersection(domain.dummies))
         return Group(head, "[", self.text(domain.entries[0].set) if is_bare else self.template(domain), "]")
 
