@@ -80,7 +80,7 @@ def write_whole(path: Path, chunks: Iterable[bytes], makes_folder: bool = False)
     if makes_folder:
         with _writing(path):
             path.parent.mkdir(parents=True, exist_ok=True)
-    _write_together({path: chunks})
+    write_together({path: chunks})
 
 
 def write_output(path: Path, chunks: Iterable[bytes], inputs: Iterable[Path]) -> None:
@@ -103,7 +103,7 @@ def scratch_file(name: str, chunks: Iterable[bytes]) -> Iterator[Path]:
         yield path
 
 
-def _write_together(contents: Mapping[Path, Iterable[bytes]]) -> None:
+def write_together(contents: Mapping[Path, Iterable[bytes]]) -> None:
     """No file is replaced until all are whole."""
     scratches: dict[Path, Path] = {}
     for path in contents:
@@ -253,7 +253,7 @@ class ModelFiles:
         pending, self._pending = self._pending, {}
         for path in pending:  # again, since a long solve may lie in between
             self._require_writable(path, str(path))
-        _write_together(pending)
+        write_together(pending)
 
     def _require_writable(self, path: Path, name: str) -> None:
         if not self.access.may_write(path):

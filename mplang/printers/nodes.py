@@ -10,6 +10,7 @@ from attrs import evolve
 
 from mplang import ir
 from mplang.core.symbols import Scalar, number_text
+from mplang.ir import walk
 from mplang.ir.walk import alike, children, descendants, field_names
 
 # What surrounds a node, from the outside in: the loops, and the conditions that are known to hold.
@@ -127,9 +128,8 @@ def negation(node: ir.Expr) -> ir.Expr:
 
 
 def conjuncts(node: ir.Expr | None) -> list[ir.Expr]:
-    if isinstance(node, ir.Connective) and node.operator == "and":
-        return [part for operand in node.operands for part in conjuncts(operand)]
-    return [] if node is None or (isinstance(node, ir.Literal) and node.value is True) else [node]
+    """Without those that are just true."""
+    return [part for part in walk.conjuncts(node) if not (isinstance(part, ir.Literal) and part.value is True)]
 
 
 def all_of(*conditions: ir.Expr | None) -> ir.Expr | None:

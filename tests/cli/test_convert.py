@@ -34,6 +34,7 @@ def test_the_suffix_picks_the_language_and_the_data_goes_beside_the_model(capsys
     [
         (["-o", "new.zpl", "--strict"], 1, "error[left-out]"),
         (["-o", "m.mod"], 1, "is an input"),
+        (["-o", "m.mod", "--data-out", "new.dat"], 1, "is an input"),
         (["-o", "new.txt"], 2, "--to"),
         (["--to", "zimpl", "--data-out"], 2, "needs the name of a file"),
         (["-o", "new.zpl", "--data-out", "new.zpl"], 2, "different files"),

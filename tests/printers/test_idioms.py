@@ -155,3 +155,22 @@ def test_a_total_that_is_read_while_it_grows_is_written_out():
 def test_the_positions_of_years_are_worked_out():
     model = "model m; set t := 2020..2022; variable x{t}; constraint k{t}: x >= x[t-1] + 1; minimize o: sum{t} x; end"
     assert "x[t] >= (if t > 2020 then x[t-1]) + 1;" in converted(model, "lpl", "mathprog", strict=True)
+
+
+@pytest.mark.parametrize(
+    ("dialect", "model"),
+    [
+        (
+            "lpl",
+            "model m; set N := [1 hub]; string parameter o := '1';"
+            "parameter p{N} := [4 7]; variable x; minimize z: p[o]*x; end",
+        ),
+        (
+            "mathprog",
+            "set N; param o symbolic in N; param p{N}; var x; minimize z: p[o] * x; data; set N := 1 hub;"
+            "param o := 1; param p := 1 4 hub 7;",
+        ),
+    ],
+)
+def test_a_string_names_an_element_of_lpl_that_is_a_number(dialect, model):
+    assert costs(converted(model, dialect, "lpl", strict=True), "lpl") == [4]

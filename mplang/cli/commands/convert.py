@@ -12,7 +12,7 @@ from mplang.cli.profile import Profile
 from mplang.cli.progress import StatusLine
 from mplang.cli.running import access_given, add_common_arguments, add_model_arguments, tell
 from mplang.core.diagnostics import OutputError, raising, usage_error
-from mplang.core.files import write_output
+from mplang.core.files import refuse_input, write_together
 from mplang.frontends import DIALECTS
 from mplang.printers import TARGETS, printer_for
 
@@ -46,11 +46,11 @@ def run(arguments: Namespace, profile: Profile) -> None:
         result = converted(job, target, data_file, arguments.reports, arguments.strict, arguments.verify)
     profile.stage("convert")
     tell(result.diagnostics)
+    texts = {path: text for path, text in ((data_path, result.data or ""), (output, result)) if path}
     with raising(OutputError):
-        if data_path:
-            write_output(data_path, [(result.data or "").encode()], job.inputs)
-        if output:
-            write_output(output, [result.encode()], job.inputs)
+        for path in texts:
+            refuse_input(path, job.inputs)
+        write_together({path: [text.encode()] for path, text in texts.items()})
     if not output:
         sys.stdout.buffer.write(result.encode())
 

@@ -182,6 +182,10 @@ class _Variants:
     def _tanh(self, x: ir.Expr) -> ir.Expr:
         return minus(literal(1, x), call("divide", literal(2, x), plus(call("exp", times(literal(2, x), x)), 1)))
 
+    def _as_member(self, text: ir.Expr) -> ir.Expr | None:
+        """In LPL a string names an element even if that is a number."""
+        return text if self._draft.target.NAME == "lpl" else None
+
     def _is_text(self, x: ir.Expr) -> ir.Expr | None:
         kind = self._draft.kinds.of(x, self._scope)
         return None if kind.text and kind.number else literal(kind.text, x)
