@@ -5,20 +5,25 @@ Where it is known how many each row of each operand will draw, the stream's next
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from mplang import ir
-from mplang.core.arrays import Ints, offsets_of, ranges, spread
+from mplang.core.arrays import Bools, Ints, offsets_of, ranges
 from mplang.core.diagnostics import Fault
-from mplang.engine.operators.draws import DRAW_ONCE
+from mplang.engine.operators.draws import DRAW_ONCE, NORMAL, numbers_used
 from mplang.ir.walk import children
 
 if TYPE_CHECKING:
     from mplang.engine.frame import Frame
 
-_NONE, _ONE = np.zeros(1, np.int64), np.ones(1, np.int64)
+
+class _Draw(NamedTuple):
+    """A call of a random function, and the rows that make it."""
+
+    rows: Bools
+    is_normal: bool
 
 
 class _Unknown(Exception):
@@ -31,7 +36,7 @@ def dealt(node: ir.Node, frame: Frame) -> bool:
     if not isinstance(node, ir.Call | ir.Add | ir.Relation) or not effects.draws(node) or effects.is_watched(node):
         return False
     try:
-        counts = np.stack([spread(part, frame.size) for part in _by_operand(node, frame, set())], axis=1)
+        counts = _counts(_by_operand(node, frame, set()), frame)
     except (_Unknown, Fault):  # a fault will be met again, in its own row
         return False
     starts = offsets_of(counts.ravel())[:-1].reshape(counts.shape)
@@ -39,7 +44,18 @@ def dealt(node: ir.Node, frame: Frame) -> bool:
     return True
 
 
-def _by_operand(node: ir.Call | ir.Add | ir.Relation, frame: Frame, names: set[str]) -> list[Ints]:
+def _counts(operands: list[list[_Draw]], frame: Frame) -> Ints:
+    """How many numbers each operand takes from the stream in each row."""
+    draws = [draw for operand in operands for draw in operand]
+    is_made = np.array([draw.rows for draw in draws], bool).reshape(-1, frame.size).T
+    used = is_made.astype(np.int64)
+    if (is_normal := np.array([draw.is_normal for draw in draws], bool)).any():
+        used[is_made] = numbers_used(frame.run.stream, (is_made & is_normal)[is_made])
+    parts = np.split(used, np.cumsum(list(map(len, operands)))[:-1], axis=1)
+    return np.stack([part.sum(axis=1) for part in parts], axis=1)
+
+
+def _by_operand(node: ir.Call | ir.Add | ir.Relation, frame: Frame, names: set[str]) -> list[list[_Draw]]:
     """In the order of evaluation, and then for the node itself. `names` are those that draw in other operands."""
     run = frame.run
     if isinstance(node, ir.Relation):
@@ -49,18 +65,20 @@ def _by_operand(node: ir.Call | ir.Add | ir.Relation, frame: Frame, names: set[s
     else:
         operands, links = node.arguments, [node.operator] * (len(node.arguments) - 1)
         order = run.evaluation_order(links, operands) if operands else []
-    draws_itself = run.facts.draws_itself(node)
-    if draws_itself and not (isinstance(node, ir.Call) and node.operator in DRAW_ONCE):
-        raise _Unknown
-    return [*(_count(operands[place], frame, names) for place in order), _ONE if draws_itself else _NONE]
+    own = []
+    if run.facts.draws_itself(node):
+        if not isinstance(node, ir.Call) or node.operator not in DRAW_ONCE | NORMAL:
+            raise _Unknown
+        own = [_Draw(np.ones(frame.size, bool), node.operator in NORMAL)]
+    return [*(_draws_of(operands[place], frame, names) for place in order), own]
 
 
-def _count(node: ir.Node, frame: Frame, names: set[str]) -> Ints:
+def _draws_of(node: ir.Node, frame: Frame, names: set[str]) -> list[_Draw]:
     draws = frame.run.effects.draws
     if not draws(node):
-        return _NONE
+        return []
     if isinstance(node, ir.Call | ir.Add):
-        return sum(_by_operand(node, frame, names), _NONE)
+        return [draw for operand in _by_operand(node, frame, names) for draw in operand]
     if not isinstance(node, ir.Reference) or node.name in names or any(map(draws, node.subscripts)):
         raise _Unknown
     names.add(node.name)
@@ -75,7 +93,9 @@ def _count(node: ir.Node, frame: Frame, names: set[str]) -> Ints:
     drawing = list(filter(draws, children(store.declaration)))  # none, once what it needs is complete
     if len(drawing) > 1 or not set(drawing) <= set(evaluated_once):
         raise _Unknown
-    counts = np.zeros(frame.size, np.int64)
-    if drawing and (members := store.missing(node, frame)[2]):
-        counts[members.caller.rows] = _count(drawing[0], members.frame, names)
-    return counts
+    if not drawing or not (members := store.missing(node, frame)[2]):
+        return []
+    return [
+        _Draw(np.bincount(members.caller.rows[rows], minlength=frame.size) > 0, is_normal)
+        for rows, is_normal in _draws_of(drawing[0], members.frame, names)
+    ]

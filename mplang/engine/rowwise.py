@@ -7,8 +7,9 @@ handed to the array rules with a frame of one row.
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING, Any, TypeAlias
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -17,6 +18,18 @@ from mplang.core.arrays import Ints, spread
 from mplang.core.diagnostics import Fault
 from mplang.core.source import Span
 from mplang.core.symbols import Scalar, member_text
+from mplang.engine.detours import (
+    FOLDS,
+    QUANTIFIERS,
+    STEPS_FOR_A_FRAME,
+    Compiled,
+    Indices,
+    Key,
+    Upcoming,
+    as_loop,
+    is_steady,
+    with_lookahead,
+)
 from mplang.engine.evaluate import Value, array, evaluate, merge, set_value
 from mplang.engine.frame import Frame, needed_note, visible
 from mplang.engine.operators import OPERATORS, as_number, as_text
@@ -28,21 +41,18 @@ from mplang.engine.stores.parameters import Parameter
 if TYPE_CHECKING:
     from mplang.engine.run import Run
 
-Indices: TypeAlias = dict[str, Scalar]
-Compiled: TypeAlias = Callable[[Indices], Any]
 _CONVERSIONS: dict[str, tuple[type, Callable[[Any], Any]]] = {
     "n": (float, as_number),
     "t": (str, as_text),
     "b": (bool, lambda value: as_number(value) != 0),
 }
-# Setting up a frame costs about as much as this many rounds of a simple loop.
-STEPS_FOR_A_FRAME = 40
 
 
 class Rowwise:
     def __init__(self, run: Run) -> None:
         self._run = run
         self.steps = 0  # the work so far, by which a loop is found not to end
+        self.upcoming: Upcoming | None = None
         self._compiled: dict[tuple[ir.Expr, str], Compiled] = {}
 
     def evaluate(self, node: ir.Expr, frame: Frame) -> Value:
@@ -67,6 +77,14 @@ class Rowwise:
         )
         return merge([*parts, (rest, evaluate(node, frame.take(rest)))] if len(rest) else parts, node.span, frame)
 
+    @contextmanager
+    def going_through(self, dummies: Sequence[str], keys: Sequence[Key]) -> Iterator[Iterator[Key]]:
+        outer, self.upcoming = self.upcoming, Upcoming(dummies, keys, rest := iter(keys))
+        try:
+            yield rest
+        finally:
+            self.upcoming = outer
+
     def _is_plain(self, node: ir.Expr) -> bool:
         if isinstance(node, ir.Choice):
             return self._is_plain(node.then) and self._is_plain(node.otherwise)
@@ -78,12 +96,12 @@ class Rowwise:
     def compiled(self, node: ir.Expr, kind: str = "v") -> Compiled:
         """The node as a function of its dummies, converted as the operator table's letter `kind` says."""
         if (node, kind) not in self._compiled:
-            conventions, careful = self._run.conventions, self._closure(node, kind)
+            conventions, careful = self._run.conventions, self.closure(node, kind)
             quick = None if conventions.exact or conventions.typed else shortcut(node, kind, self._run)
             self._compiled[node, kind] = _first_of(quick, careful) if quick else careful
         return self._compiled[node, kind]
 
-    def _closure(self, node: ir.Expr, kind: str = "v") -> Compiled:
+    def closure(self, node: ir.Expr, kind: str = "v") -> Compiled:
         function = self._compile(node)
         return _converted(function, kind, node.span) if kind in _CONVERSIONS else function
 
@@ -96,12 +114,12 @@ class Rowwise:
                 return lambda indices: indices[name]
             case ir.Choice():
                 test, then, otherwise = (
-                    self._closure(node.condition, "b"),
-                    *map(self._closure, (node.then, node.otherwise)),
+                    self.closure(node.condition, "b"),
+                    *map(self.closure, (node.then, node.otherwise)),
                 )
                 return lambda indices: then(indices) if test(indices) else otherwise(indices)
             case ir.Connective(connective, operands):
-                tests, fold = [self._closure(operand, "b") for operand in operands], any if connective == "or" else all
+                tests, fold = [self.closure(operand, "b") for operand in operands], any if connective == "or" else all
                 return lambda indices: fold(test(indices) for test in tests)
             case ir.Add(terms, subtracted) if is_loose:
                 signs = [-1.0 if minus else 1.0 for minus in subtracted]
@@ -116,7 +134,18 @@ class Rowwise:
                 return self._reference(node, store)
             case ir.Member(_, members) if is_loose and self._is_fixed(members):
                 return self._member(node)
+            case ir.Reduce(name) if is_loose and (name in FOLDS or name in QUANTIFIERS):
+                return self._reduction(node)
         return self._through_arrays(node)
+
+    def _reduction(self, node: ir.Reduce) -> Compiled:
+        run, alone, condition = self._run, self._through_arrays(node), node.domain.condition
+        if is_steady(node, run):
+            return with_lookahead(node, alone, run)
+        if run.effects.within(node) or not all(is_steady(entry, run) for entry in node.domain.entries):
+            return alone
+        body = self.compiled(node.body, "b" if node.operator in QUANTIFIERS else "n")
+        return as_loop(node, self.compiled(condition, "b") if condition else None, body, alone, run)
 
     def _applied(
         self,
@@ -127,7 +156,7 @@ class Rowwise:
         function: Callable[..., Any],
     ) -> Compiled:
         order = self._run.evaluation_order(links, operands) if operands else []
-        parts, span = [(place, self._closure(operands[place], kinds[place])) for place in order], node.span
+        parts, span = [(place, self.closure(operands[place], kinds[place])) for place in order], node.span
 
         def applied(indices: Indices) -> Any:
             values = [None] * len(parts)
@@ -141,7 +170,7 @@ class Rowwise:
         return applied
 
     def _reference(self, node: ir.Reference, store: Parameter) -> Compiled:
-        subscripts, mirror = [self._closure(subscript) for subscript in node.subscripts], store.mirror
+        subscripts, mirror = [self.closure(subscript) for subscript in node.subscripts], store.mirror
         names = [f"#{place}" for place in range(len(subscripts))]
         lookup = ir.Reference(node.name, tuple(ir.Index(name, span=node.span) for name in names), span=node.span)
         from_arrays = self._through_arrays(lookup)
@@ -168,7 +197,7 @@ class Rowwise:
         return isinstance(node, ir.Reference | ir.Range | ir.Tuples) and not varies
 
     def _member(self, node: ir.Member) -> Compiled:
-        components = [self._closure(component) for component in node.components]
+        components = [self.closure(component) for component in node.components]
         tests: list[Callable[[tuple[Scalar, ...]], bool]] = []
 
         def member(indices: Indices) -> bool:

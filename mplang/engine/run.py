@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections import deque
+from collections import defaultdict, deque
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
@@ -60,10 +60,11 @@ class Run:
         self.line_files: dict[tuple[str, str], Lines] = {}
         self._call_depth = 0
         self._warned: set[tuple[str, Span | None]] = set()
-        # These four are about the statement that is running.
+        # These five are about the statement that is running.
         self.statement: ir.Statement | None = None
         self.constants: dict[ir.Expr, Value] = {}
         self.lookups: dict[tuple[ir.Node, ...], tuple[KeyIndex, Ints]] = {}
+        self.memos = defaultdict[ir.Node, dict[Any, Any]](dict)
         self.went_row_by_row = False
         self._membership_tests: dict[ir.Domain, list[ir.Expr]] = {}
 
@@ -80,6 +81,7 @@ class Run:
     def begin_statement(self, statement: ir.Statement) -> None:
         self.statement = statement
         self.constants, self.lookups, self.went_row_by_row = {}, {}, False
+        self.memos.clear()
 
     def restart(self, variables: Sequence[ir.VariableDeclaration]) -> None:
         kept = {name: store for name, store in self.stores.items() if name not in self._variables}

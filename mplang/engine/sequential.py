@@ -11,11 +11,11 @@ from mplang.core.arrays import first_true
 from mplang.core.diagnostics import Fault
 from mplang.core.symbols import Scalar
 from mplang.engine.carried import Carry
+from mplang.engine.detours import STEPS_FOR_A_FRAME, Indices, frame_of
 from mplang.engine.domains import expand
 from mplang.engine.evaluate import logic
 from mplang.engine.frame import Frame, visible
 from mplang.engine.operators import as_text
-from mplang.engine.rowwise import STEPS_FOR_A_FRAME, Indices
 from mplang.engine.run import Run
 from mplang.engine.stores.parameters import Parameter
 from mplang.ir.flow import names_in, statements_in, writes
@@ -85,8 +85,7 @@ class _Compiler:
         return lambda indices: self._perform(statement, self._frame(indices))
 
     def _frame(self, indices: Indices) -> Frame:
-        self._run.rowwise.steps += STEPS_FOR_A_FRAME
-        return Frame(self._run).bind(indices, [self._run.symbols.encode([value]) for value in indices.values()])
+        return frame_of(list(indices), [tuple(indices.values())], self._run)
 
     def _block(self, statements: Sequence[ir.Statement]) -> Step:
         steps = list(map(self.step, statements))

@@ -79,6 +79,8 @@ class _Writer:
             case ir.Call(name, arguments) if not (operator := OPERATORS[name]).draws:
                 parts = (self.converted(part, operator.kind(place)) for place, part in enumerate(arguments))
                 return f"{self._named(operator.scalar)}({', '.join(parts)})", "v"
+            case ir.Reduce() if not self._run.effects.within(node):
+                return f"{self._named(self._run.rowwise.closure(node))}(indices)", "v"
         raise _NoShortcut
 
     def _unchecked(self, node: ir.Expr) -> str:

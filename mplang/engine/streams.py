@@ -93,6 +93,13 @@ class Stream:
             self._played -= len(order)
             self._tape[self._played : self._played + len(order)] = numbers.tolist()
 
+    def peek(self, count: int) -> Ints:
+        """The next so many numbers, which stay the next."""
+        played = [] if self._tape is None else self._tape[self._played : self._played + count]
+        fresh = self._fresh(count - len(played))
+        self._batch, self._used = np.concatenate([fresh, self._batch[self._used :]]), 0
+        return np.concatenate([np.array(played, np.int64), fresh])
+
     def _fresh(self, count: int) -> Ints:
         parts = []
         while count > 0:

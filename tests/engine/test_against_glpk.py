@@ -58,11 +58,12 @@ param c{N} default Irand224() mod 7 + 1;
 param d{i in N} := b[i] + Uniform01();
 param e := Uniform(Uniform01(), 5);
 param g{N} := Normal01();
+param k{N, N} := Uniform01() + Normal(0, 1);
 param h{N, N} := Uniform(3, 4);
 var x{i in N, j in N} >= 0, <= h[i,j];
 var y{N} >= -Uniform01();
 """
-OPERANDS = "a[i,j] a[j,i] b[j] b[i] c[j] d[j] e g[j] Uniform01() Uniform(0,c[i]) (i+1)".split()
+OPERANDS = "a[i,j] a[j,i] b[j] b[i] c[j] d[j] e g[j] Uniform01() Uniform(0,c[i]) (i+1) Normal(c[i],2) k[i,j]".split()
 
 
 @pytest.mark.parametrize("seed", range(150))

@@ -1,14 +1,16 @@
 """Random functions. Each consumes the stream exactly as it would one row at a time."""
 
 import math
+from contextlib import suppress
 
 import numpy as np
 
-from mplang.core.arrays import Floats, joined
+from mplang.core.arrays import Bools, Floats, Ints, joined
 from mplang.engine.operators.table import finite, operator, undefined
 from mplang.engine.streams import Stream
 
 DRAW_ONCE = frozenset(("uniform_01", "integer_24", "uniform", "closed_uniform", "integer_below"))
+NORMAL = frozenset(("normal_01", "normal"))
 _RANGE_31 = float(1 << 31)
 _LARGEST_32 = float((1 << 32) - 1)
 
@@ -36,12 +38,34 @@ def uniform(stream: Stream, low: float, high: float) -> float:
     return low * (1 - share) + high * share
 
 
+def _polar(firsts: Ints, seconds: Ints) -> tuple[Floats, Floats, Bools]:
+    """Of each point its y, the square of its length, and whether it is inside the circle."""
+    x, y = -1 + 2 * (firsts / _RANGE_31), -1 + 2 * (seconds / _RANGE_31)
+    square = x * x + y * y
+    return y, square, (square > 0) & (square <= 1)
+
+
+def numbers_used(stream: Stream, is_normal: Bools) -> Ints:
+    """By each of a series of draws, if they came next. A normal one takes pairs until one is inside the circle."""
+    ahead = 3 * len(is_normal) + 100
+    while True:
+        numbers = stream.peek(ahead)
+        ends = np.where(_polar(numbers[:-1], numbers[1:])[2], np.arange(2, ahead + 1), 2 * ahead)
+        for parity in 0, 1:
+            ends[parity::2] = np.minimum.accumulate(ends[parity::2][::-1])[::-1]
+        after, places = ends.tolist(), [0]
+        with suppress(IndexError):  # too few were looked at
+            for normal in is_normal.tolist():  # where each starts depends on the one before
+                places.append(after[places[-1]] if normal else places[-1] + 1)
+            if places[-1] <= ahead:
+                return np.diff(places)
+        ahead *= 2
+
+
 def _normals(stream: Stream, size: int) -> Floats:
     parts = []
     while size:  # a pair gives at most one value, so this never draws too far
-        x, y = (-1 + 2 * (stream.take(2 * size) / _RANGE_31)).reshape(-1, 2).T
-        square = x * x + y * y
-        kept = (square > 0) & (square <= 1)
+        y, square, kept = _polar(*stream.take(2 * size).reshape(-1, 2).T)
         logarithms = np.array(list(map(math.log, square[kept].tolist())))
         parts.append(y[kept] * np.sqrt(-2 * logarithms / square[kept]))
         size -= len(logarithms)

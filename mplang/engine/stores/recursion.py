@@ -3,18 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TYPE_CHECKING
 
 from mplang.core import limits
 from mplang.core.diagnostics import Fault
 from mplang.core.source import Span
-from mplang.core.symbols import Scalar, member_text
+from mplang.core.symbols import member_text
+from mplang.engine.detours import Key
 
 if TYPE_CHECKING:
     from mplang.engine.run import Run
     from mplang.engine.stores.store import Members
-
-Key: TypeAlias = tuple[Scalar, ...]
 
 _STEPS_FOR_WAITING = 10
 
@@ -30,8 +29,8 @@ def resolve(run: Run, name: str, keys: Sequence[Key], make: Callable[[Key], None
     """Call `make`, which does nothing for a member that exists, until all the keys have members."""
     run.note_row_by_row()
     draws = run.effects.draws(run.stores[name].declaration)
-    with run.effects.recursion_of(name):
-        for key in keys:
+    with run.effects.recursion_of(name), run.rowwise.going_through(run.stores[name].space.dummies, keys) as rest:
+        for key in rest:
             try:
                 if not draws:  # most members come after those that they need
                     make(key)

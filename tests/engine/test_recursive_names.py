@@ -1,4 +1,4 @@
-"""Recursive names whose layers are wide, beside GLPK."""
+"""Recursive names, in wide layers and member by member, beside GLPK."""
 
 import pytest
 
@@ -53,3 +53,34 @@ def test_layers_that_cannot_be_kept_apart(name):
 def test_faults(formula, message):
     with pytest.raises(mplang.ModelError, match=message):
         mplang.translate(f"{START} param p{{k in 1..50, i in N}} := {formula}; check{{i in N}} p[50,i] < 9;")
+
+
+NARROW = {
+    "a sum of the past": "if t <= 5 then t else sum{s in t-5..t-1: s <> 9} p[s] / 7",
+    "empty and long sums": "1 + sum{s in 1..t-1} p[s] / 64 + prod{s in t..3: s < t} p[s]",
+    "the best of a few": "if t = 1 then 2 else max{k in 1..3} (p[t-1] * 0.3 * k + 1) - min{s in {t-1}} p[s] / 9",
+    "a search": "if t > 2 and (exists{s in 1..2} p[t-s] > 3) and (forall{s in 1..2} p[t-s] > 0) then 1 else t mod 9",
+    "a sum of data": "if t = 1 then 0 else p[t-1] + sum{i in N} w[i, 1 + t mod 40] / t",
+    "a sum that fails elsewhere": "if t = 1 then 0 else p[t-1] + if t mod 9 > 0 then sum{i in N} i / (t mod 9)",
+}
+
+
+@pytest.mark.parametrize("order", ["t", "91 - t"])
+@pytest.mark.parametrize("name", NARROW)
+def test_reductions_in_a_narrow_recursion(name, order):
+    assert agree(f'{START} param p{{t in 1..90}} := {NARROW[name]}; printf{{t in 1..90}} "%.15g ", p[{order}];')
+
+
+@pytest.mark.parametrize(
+    ("term", "message"),
+    [
+        ("min{s in t..6} p[t-1]", "(?s)no min of an empty set.*t = 7"),
+        ("sum{s in 1..2} (p[t-1] + 1e308)", "(?s)too large.*t = 2"),
+        ("p[t-1] + sum{i in N} 1 / (t + i - 99)", "(?s)division by zero.*t = 59, i = 40"),
+    ],
+)
+def test_faults_in_a_narrow_recursion(term, message):
+    with pytest.raises(mplang.ModelError, match=message):
+        mplang.translate(
+            f"{START} param p{{t in 1..90}} := if t = 1 then 0 else {term}; check{{t in 1..90}} p[t] >= -99;"
+        )
