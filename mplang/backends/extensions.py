@@ -11,7 +11,7 @@ from mplang.backends.targets import Target
 from mplang.core.arrays import Floats
 from mplang.core.diagnostics import Fault, counted
 from mplang.model.indicators_as_big_m import indicators_as_big_m
-from mplang.model.problem import Problem
+from mplang.model.problem import INFINITE, Problem
 from mplang.model.round_integer_bounds import round_integer_bounds
 from mplang.model.semi_continuous_as_binaries import semi_continuous_as_binaries
 from mplang.model.special_sets_as_binaries import special_sets_as_binaries
@@ -88,7 +88,7 @@ def written_bounds(problem: Problem) -> tuple[Floats, Floats]:
     if not (semi := problem.semi_continuous):
         return problem.column_lower, problem.column_upper
     lower, upper = problem.column_lower.copy(), problem.column_upper.copy()
-    lower[semi.columns], upper[semi.columns] = semi.lower, np.where(semi.upper >= 1e20, np.inf, semi.upper)
+    lower[semi.columns], upper[semi.columns] = semi.lower, np.where(semi.upper >= INFINITE, np.inf, semi.upper)
     rounded = round_integer_bounds(evolve(problem, column_lower=lower, column_upper=upper))
     return rounded.column_lower, rounded.column_upper
 

@@ -17,7 +17,7 @@ from mplang.core.arrays import Array, Bools, Floats, ragged_chunks
 from mplang.core.diagnostics import Fault
 from mplang.model.minimize import minimize
 from mplang.model.parts import Products
-from mplang.model.problem import Problem
+from mplang.model.problem import INFINITE, Problem
 from mplang.model.split_ranges import ranged, split_ranges
 
 _FX, _FR, _BV, _MI, _LO, _UP, _PL, _SC, _SI = range(9)
@@ -74,7 +74,7 @@ def _ranges_that_do_not_read_back(problem: Problem) -> Bools:
     """A reader adds the width to the lower bound, which must give the very upper bound."""
     unfit = ranged(problem)
     lower, upper = problem.row_lower[unfit], problem.row_upper[unfit]
-    inexact = ~((lower < upper) & (upper - lower < 1e20) & (lower + (upper - lower) == upper))
+    inexact = ~((lower < upper) & (upper - lower < INFINITE) & (lower + (upper - lower) == upper))
     if problem.indicators:  # whose rows cannot have a range
         inexact |= np.isin(np.flatnonzero(unfit), problem.indicators.rows)
     unfit[unfit.copy()] = inexact

@@ -8,12 +8,12 @@ from mplang.core.arrays import Floats, first_true
 from mplang.core.diagnostics import Fault, counted
 from mplang.core.symbols import number_text
 from mplang.model.constant_as_column import constant_as_column
-from mplang.model.problem import Problem
+from mplang.model.problem import INFINITE, Problem
 from mplang.model.round_integer_bounds import round_integer_bounds
 from mplang.model.uncross_bounds import uncross_bounds
 
-# Readers disagree about bounds from the first of these, and reject or drop coefficients beyond the others.
-_INFINITE, _HUGE, _TINY = 1e20, 1e15, 1e-9
+# Readers reject or drop coefficients beyond these.
+_HUGE, _TINY = 1e15, 1e-9
 _LARGEST = np.finfo(np.float64).max
 
 
@@ -28,7 +28,7 @@ def portable(problem: Problem, report: Report, has_constant: bool = False) -> Pr
     problem = uncross_bounds(problem)
     return (
         problem
-        if has_constant and problem.column_count and abs(problem.constant) < _INFINITE
+        if has_constant and problem.column_count and abs(problem.constant) < INFINITE
         else constant_as_column(problem)
     )
 
@@ -53,14 +53,14 @@ def _with_plain_bounds(problem: Problem, report: Report) -> Problem:
     for side, sign in ("lower", -1), ("upper", 1):
         for kind, label in ("row", problem.row_label), ("column", problem.column_label):
             bounds = getattr(problem, f"{kind}_{side}")
-            large = np.flatnonzero(((bounds >= _INFINITE) | (bounds <= -_INFINITE)) & (bounds != sign * np.inf))
+            large = np.flatnonzero(((bounds >= INFINITE) | (bounds <= -INFINITE)) & (bounds != sign * np.inf))
             if (wrong := first_true(bounds[large] * sign < 0)) is not None:
                 message = f"the {side} bound of {label(large[wrong])} is {number_text(bounds[large[wrong]])}"
                 raise Fault("cannot-express", f"{message}, which solvers take as infinite: no value can meet it")
             if len(large):
                 message = f"{counted(len(large), f'{side} bound')} of 1e20 or more in size written as infinite"
                 report("warning", Fault("huge-bound", message, None, f"the first is that of {label(large[0])}"))
-                changes[f"{kind}_{side}"] = np.where(np.abs(bounds) >= _INFINITE, sign * np.inf, bounds)
+                changes[f"{kind}_{side}"] = np.where(np.abs(bounds) >= INFINITE, sign * np.inf, bounds)
     return evolve(problem, **changes)  # type: ignore[arg-type]
 
 

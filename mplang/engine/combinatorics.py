@@ -16,8 +16,8 @@ from mplang.engine.evaluate import (
     codes,
     common_arity,
     costly_rule,
+    each_row,
     integer,
-    merge,
     number,
     rule,
     set_value,
@@ -145,8 +145,7 @@ def _least(costs: list[float], count: int) -> Iterator[int]:
 @costly_rule(ir.Permutations)
 def _permutations(node: ir.Permutations, frame: Frame) -> Value:
     if frame.size > 1:
-        rows = [np.array([row]) for row in range(frame.size)]
-        return merge([(row, _permutations(node, frame.take(row))) for row in rows], node.span, frame)
+        return each_row(_permutations, node, frame)
     value = set_value(node.set, frame)
     if not (size := int(value.sizes()[0])):
         raise frame.fault("empty-permuted", "there is nothing to permute: the set is empty", node.set.span, 0)

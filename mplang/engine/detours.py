@@ -24,8 +24,8 @@ Key: TypeAlias = tuple[Scalar, ...]
 Indices: TypeAlias = dict[str, Scalar]
 Compiled: TypeAlias = Callable[[Indices], Any]
 
-# Setting up a frame costs about as much as this many rounds of a simple loop.
-STEPS_FOR_A_FRAME = 40
+# A loop of more rounds than this is quicker as a frame.
+FEW_ROUNDS = 40
 _MOST_AHEAD = 1 << 12
 
 
@@ -50,7 +50,7 @@ class Upcoming(NamedTuple):
 
 
 def frame_of(names: Sequence[str], keys: Sequence[Key], run: Run) -> Frame:
-    run.rowwise.steps += STEPS_FOR_A_FRAME
+    run.work.frame()
     return Frame(run, len(keys)).bind(names, [run.symbols.encode(column) for column in zip(*keys, strict=True)])
 
 
@@ -97,7 +97,7 @@ def as_loop(node: ir.Reduce, test: Compiled | None, body: Compiled, otherwise: C
         tuples = list[Indices]()
         with suppress(Fault):
             for chunk in expand(domain, frame_of(names, [key], run)):
-                if not dummies or len(tuples) + chunk.size > STEPS_FOR_A_FRAME:
+                if not dummies or len(tuples) + chunk.size > FEW_ROUNDS:
                     return None
                 members = zip(*map(run.symbols.decode, chunk.full_columns(dummies)), strict=True)
                 tuples += [dict(zip(dummies, member, strict=True)) for member in members]
@@ -109,7 +109,7 @@ def as_loop(node: ir.Reduce, test: Compiled | None, body: Compiled, otherwise: C
             known[key] = few_tuples(key)
         if (tuples := known[key]) is None:
             return otherwise(indices)
-        run.rowwise.steps += len(tuples)
+        run.work.steps += len(tuples)
         rounds = (indices | own for own in tuples)
         values = map(body, filter(test, rounds) if test else rounds)
         if node.operator in QUANTIFIERS:

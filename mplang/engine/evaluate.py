@@ -150,6 +150,11 @@ def merge(parts: Sequence[tuple[Ints, Value]], span: Span, frame: Frame) -> Valu
     return _scattered(arrays, frame.size)
 
 
+def each_row(function: Callable[[Any, Frame], Value], node: ir.Expr, frame: Frame) -> Value:
+    """For a rule that takes a frame of one row."""
+    return merge([(row, function(node, frame.take(row))) for row in np.arange(frame.size)[:, None]], node.span, frame)
+
+
 def common_arity(sets: Sequence[SetValue], span: Span, frame: Frame) -> int:
     """Empty sets go with any others."""
     arities = sorted({value.arity for value in sets if value.sizes().any()})

@@ -43,7 +43,7 @@ def _by_position(block: ir.ByPosition, store: Parameter | DeclaredSet, frame: Fr
     if not count:
         return
     names = [f"#{place}" for place in range(len(subscripts))]
-    target = ir.Reference(store.name, tuple(ir.Index(name, span=block.span) for name in names), span=block.span)
+    target = ir.member_at(store.name, names, block.span)
     members, keys = Frame(frame.run, count).bind(names, subscripts), store.space.keys(subscripts)
     if isinstance(store, DeclaredSet):
         assert isinstance(lists.values, tuple)

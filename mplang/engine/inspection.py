@@ -71,7 +71,7 @@ def _tuple_texts(columns: Columns, symbols: Symbols) -> list[str]:
 
 def _member_lines(node: ir.Known, run: Run) -> Iterator[str]:
     store, span = run.stores[node.name], node.span
-    subscripts = tuple(ir.Index(name, span=span) for name in store.space.dummies)
+    subscripts = ir.member_at(node.name, store.space.dummies, span).subscripts
     bounds = [ir.Suffix(node.name, subscripts, side, span=span) for side in ("lower", "upper")]
     for chunk in expand(store.domain, Frame(run)):
         keys = _tuple_texts(chunk.full_columns(store.space.dummies), run.symbols) or [""]

@@ -162,5 +162,4 @@ def idle_value(store: Store[Any], key: Columns) -> float:
 
 
 def _member(store: Store[Any]) -> ir.Reference:
-    span = store.declaration.span
-    return ir.Reference(store.name, tuple(ir.Index(name, span=span) for name in store.space.dummies), span=span)
+    return ir.member_at(store.name, store.space.dummies, store.declaration.span)

@@ -13,7 +13,7 @@ from mplang.core.fields import number_in
 from mplang.core.keys import KeyIndex
 from mplang.core.source import Places
 from mplang.core.symbols import shown, tuple_text
-from mplang.engine.evaluate import Value, array, common_arity, costly_rule, integer, merge, rule, set_value
+from mplang.engine.evaluate import Value, array, common_arity, costly_rule, each_row, integer, rule, set_value
 from mplang.engine.frame import Frame
 from mplang.engine.operators import as_text
 from mplang.engine.sets import new_sets
@@ -90,8 +90,7 @@ def _count(node: ir.Expr | None, least: int, frame: Frame) -> int | None:
 @costly_rule(ir.Read)
 def _read(node: ir.Read, frame: Frame) -> Value:
     if frame.size > 1:
-        rows = [np.array([row]) for row in range(frame.size)]
-        return merge([(row, _read(node, frame.take(row))) for row in rows], node.span, frame)
+        return each_row(_read, node, frame)
     keys, values, places = read_records(node, frame)
     if node.single:
         if values is None or not len(values):

@@ -21,7 +21,6 @@ from mplang.core.symbols import Scalar, member_text
 from mplang.engine.detours import (
     FOLDS,
     QUANTIFIERS,
-    STEPS_FOR_A_FRAME,
     Compiled,
     Indices,
     Key,
@@ -51,7 +50,6 @@ _CONVERSIONS: dict[str, tuple[type, Callable[[Any], Any]]] = {
 class Rowwise:
     def __init__(self, run: Run) -> None:
         self._run = run
-        self.steps = 0  # the work so far, by which a loop is found not to end
         self.upcoming: Upcoming | None = None
         self._compiled: dict[tuple[ir.Expr, str], Compiled] = {}
 
@@ -172,8 +170,7 @@ class Rowwise:
     def _reference(self, node: ir.Reference, store: Parameter) -> Compiled:
         subscripts, mirror = [self.closure(subscript) for subscript in node.subscripts], store.mirror
         names = [f"#{place}" for place in range(len(subscripts))]
-        lookup = ir.Reference(node.name, tuple(ir.Index(name, span=node.span) for name in names), span=node.span)
-        from_arrays = self._through_arrays(lookup)
+        from_arrays = self._through_arrays(ir.member_at(node.name, names, node.span))
 
         def reference(indices: Indices) -> Any:
             key = tuple([subscript(indices) for subscript in subscripts])
@@ -229,7 +226,7 @@ class Rowwise:
         names = sorted(run.facts[node].free)
 
         def through_arrays(indices: Indices) -> Any:
-            self.steps += STEPS_FOR_A_FRAME
+            run.work.frame()
             frame = Frame(run).bind(names, [run.symbols.array([indices[name]]) for name in names])
             return run.symbols.value(array(node, frame))
 

@@ -26,6 +26,7 @@ from mplang.engine.stores.sets import DeclaredSet
 from mplang.engine.stores.store import Store
 from mplang.engine.stores.variables import Variable
 from mplang.engine.streams import Stream
+from mplang.engine.work import Work
 from mplang.tables.lines import Lines
 
 if TYPE_CHECKING:
@@ -48,7 +49,7 @@ class Run:
         self.flow = Flow(program.statements)
         self.stream = Stream(self.conventions.generator, self.conventions.default_seed if seed is None else seed)
         self.rowwise = Rowwise(self)
-        self.matrix = Matrix()
+        self.matrix, self.work = Matrix(), Work()
         self.stores: dict[str, Store[Any]] = {
             statement.name: _STORES[type(statement)](statement, self)
             for statement in program.statements

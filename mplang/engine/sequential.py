@@ -11,7 +11,7 @@ from mplang.core.arrays import first_true
 from mplang.core.diagnostics import Fault
 from mplang.core.symbols import Scalar
 from mplang.engine.carried import Carry
-from mplang.engine.detours import STEPS_FOR_A_FRAME, Indices, frame_of
+from mplang.engine.detours import FEW_ROUNDS, Indices, frame_of
 from mplang.engine.domains import expand
 from mplang.engine.evaluate import logic
 from mplang.engine.frame import Frame, visible
@@ -23,8 +23,6 @@ from mplang.ir.flow import names_in, statements_in, writes
 Perform: TypeAlias = Callable[[ir.Statement, Frame], None]
 # Gives the jump that ended it early, if one did.
 Step: TypeAlias = Callable[[Indices], ir.Jump | None]
-
-_FEW_ROUNDS = STEPS_FOR_A_FRAME
 
 
 def run_in_sequence(statement: ir.Statement, frame: Frame, perform: Perform) -> None:
@@ -45,20 +43,21 @@ def _acting_rounds(acts: ir.Expr, frame: Frame) -> Iterator[Indices]:
     start, ahead, burst = 0, frame.size, 1
     while start < frame.size:
         idle: int | None = 0
-        if frame.size - start > _FEW_ROUNDS:
+        if frame.size - start > FEW_ROUNDS:
             with suppress(Fault):  # it may be in a round that would see other values
                 idle = first_true(logic(acts, frame.slice(start, start + ahead)))
         if idle is None:
             start, ahead = start + ahead, 2 * ahead
             continue
-        burst = 1 if idle > _FEW_ROUNDS else 2 * burst
+        burst = 1 if idle > FEW_ROUNDS else 2 * burst
         yield from _rows(frame.slice(start + idle, start + idle + burst), list(frame.bindings))
-        start, ahead = start + idle + burst, 4 * (idle + _FEW_ROUNDS)
+        start, ahead = start + idle + burst, 4 * (idle + FEW_ROUNDS)
 
 
 class _Compiler:
     def __init__(self, run: Run, perform: Perform) -> None:
         self._run, self._perform, self._value = run, perform, run.rowwise.compiled
+        self._work = run.work
         run.went_row_by_row = True
 
     def step(self, statement: ir.Statement) -> Step:
@@ -103,8 +102,9 @@ class _Compiler:
         subscripts = [self._value(subscript) for subscript in statement.target.subscripts]
 
         def assign(indices: Indices) -> None:
-            self._run.rowwise.steps += 1 + len(subscripts)
-            result = value(indices)
+            self._work.steps += 1 + len(subscripts)
+            if type(result := value(indices)) is str:
+                self._work.characters(len(result))
             try:
                 store.assign_one(tuple([subscript(indices) for subscript in subscripts]), result)
             except Fault as fault:
@@ -124,10 +124,10 @@ class _Compiler:
         test, body = self._value(statement.condition, "b"), self._block(statement.body)
 
         def loop(indices: Indices) -> ir.Jump | None:
-            last = self._run.rowwise.steps + limits.current().steps
+            last = self._work.steps + limits.current().steps
             while test(indices):
-                self._run.rowwise.steps += 1
-                if self._run.rowwise.steps > last:
+                self._work.steps += 1
+                if self._work.steps > last:
                     raise limits.exceeded("steps", "this loop has not come to an end", statement.span)
                 if (jump := body(indices)) and (jump.leaves or jump.label != statement.label):
                     return None if jump.label == statement.label else jump
@@ -144,7 +144,7 @@ class _Compiler:
                 self._perform(statement, self._frame(indices))
                 return None
             for inner in rounds(indices):
-                self._run.rowwise.steps += 1
+                self._work.steps += 1
                 if (jump := body(inner)) and (jump.leaves or jump.label != statement.label):
                     return None if jump.label == statement.label else jump
             return None
@@ -155,7 +155,7 @@ class _Compiler:
         counted = self._counted(loop.domain.entries[0]) if len(loop.domain.entries) == 1 else None
         if counted is None or not all(isinstance(inner, ir.Assign | ir.If) for inner in list(statements_in(loop))[1:]):
             return lambda indices: True
-        return lambda indices: len(counted(indices)) > _FEW_ROUNDS
+        return lambda indices: len(counted(indices)) > FEW_ROUNDS
 
     def _counted(self, entry: ir.Entry) -> Callable[[Indices], range] | None:
         """Where the entry counts through integers, a quick way to them."""

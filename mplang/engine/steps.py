@@ -49,6 +49,7 @@ def run_steps(steps: Sequence[Step], frame: Frame, limit: int) -> Iterator[Frame
     if not require_fit(value, len(step.pattern), fixed, span, frame):
         return
     for chunk in _members(value, step.pattern, fixed, step.guides, frame, limit):
+        frame.run.work.tuples(chunk.size)
         chunk = filtered(chunk, step.filters)
         if chunk.size:
             yield from run_steps(steps[1:], chunk, limit)

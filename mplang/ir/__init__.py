@@ -40,6 +40,7 @@ from mplang.ir.expressions import (
     Suffix,
     Tuples,
     Unbounded,
+    member_at,
     value_of,
 )
 from mplang.ir.logic import Count, Holds, Truth
@@ -166,5 +167,6 @@ __all__ = [
     "When",
     "While",
     "WriteTable",
+    "member_at",
     "value_of",
 ]

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+
 from attrs import field, frozen
 
 from mplang.core.arrays import Columns
@@ -347,6 +349,10 @@ class Nonlinear(Expr):
     function: str
     form: Expr
     exponent: Expr | None = None
+
+
+def member_at(name: str, dummies: Iterable[str], span: Span) -> Reference:
+    return Reference(name, tuple(Index(dummy, span=span) for dummy in dummies), span=span)
 
 
 def value_of(part: Dummy | Expr) -> Expr:

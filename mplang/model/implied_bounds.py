@@ -16,9 +16,7 @@ def implied_bounds(problem: Problem) -> tuple[Floats, Floats]:
     """
     lower, upper = problem.column_lower.copy(), problem.column_upper.copy()
     rows, columns = owners_of(np.diff(problem.row_starts)), problem.columns
-    is_plain = np.ones(problem.row_count, bool)
-    for part in filter(None, [problem.indicators, problem.products]):
-        is_plain[part.rows] = False
+    is_plain = problem.is_linear_row()
     for _ in range(_ROUNDS):
         for sign, limits in (1, problem.row_upper), (-1, -problem.row_lower):
             values = sign * problem.values

@@ -11,6 +11,7 @@ from mplang.core.arrays import Array, Bools, Floats, Ints, offsets_of, owners_of
 from mplang.core.symbols import Symbols, member_text
 from mplang.model.parts import Block, Functions, Indicators, Products, SemiContinuous, SpecialSets, select
 
+INFINITE = 1e20  # from which some solvers take a bound as none
 _NO_OBJECTIVE = Block("objective", 1)
 
 
@@ -83,6 +84,13 @@ class Problem:
 
     def is_bounded_row(self) -> Bools:
         return np.asarray(np.isfinite(self.row_lower) | np.isfinite(self.row_upper))
+
+    def is_linear_row(self) -> Bools:
+        """Those without a condition and without products."""
+        is_linear = np.ones(self.row_count, bool)
+        for part in filter(None, [self.indicators, self.products]):
+            is_linear[part.rows] = False
+        return is_linear
 
     def row_label(self, row: int) -> str:
         return self._label(self.row_blocks, row)

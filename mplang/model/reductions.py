@@ -5,12 +5,11 @@ from attrs import evolve
 
 from mplang.core.arrays import Bools, Floats, Ints, lexical_order, offsets_of, owners_of, ranges
 from mplang.core.keys import KeyIndex
-from mplang.model.problem import Problem
+from mplang.model.problem import INFINITE, Problem
 from mplang.model.round_integer_bounds import round_integer_bounds
 
 # Ratios that differ by no more than the rounding of their coefficients are the same.
 _ROUNDING = 2.0**-50
-_INFINITE = 1e20
 
 
 def reduced(problem: Problem) -> Problem:
@@ -33,7 +32,7 @@ def single_rows_as_bounds(problem: Problem) -> Problem:
     changes = np.bincount(columns, minlength=problem.column_count) > 0
     changes &= tight.column_lower <= tight.column_upper
     for bounds, sides in (low, -1), (high, 1):
-        changes[columns[(np.abs(bounds) >= _INFINITE) & (bounds != sides * np.inf)]] = False
+        changes[columns[(np.abs(bounds) >= INFINITE) & (bounds != sides * np.inf)]] = False
     for part in filter(None, [problem.semi_continuous, problem.indicators]):
         changes[part.columns] = False
     return evolve(
@@ -64,9 +63,7 @@ def without_parallel_rows(problem: Problem) -> Problem:
 
 
 def _is_plain(problem: Problem) -> Bools:
-    is_plain = problem.is_bounded_row()
-    for part in filter(None, [problem.indicators, problem.products]):
-        is_plain[part.rows] = False
+    is_plain: Bools = problem.is_bounded_row() & problem.is_linear_row()
     return is_plain if problem.row_uses is None else is_plain & (problem.row_uses == 0)
 
 

@@ -182,3 +182,19 @@ def test_a_stored_model_keeps_its_limits():
     model = mplang.translate("var x; c: x >= 1; param p := sum{i in 1..50} i;", limits={"tuples": 49})
     with pytest.raises(mplang.ModelError, match="the limit tuples is 49"):
         pickle.loads(pickle.dumps(model)).data["p"]
+
+
+@pytest.mark.parametrize(
+    "work",
+    [
+        lambda n: f"s := sum{{i in 1..{n}: i * k}};",
+        lambda n: f"S := (1..{n}) + set(-k);",
+        lambda n: f's := "{"x" * n}";',
+    ],
+    ids=["tuples", "members", "characters"],
+)
+def test_a_round_counts_for_the_size_of_its_work(work):
+    small, large = (f"parameters: k := 0; {{k < 50: k := k + 1; {work(n)} repeat;}}" for n in (9, 500_000))
+    mplang.translate(small, "cmpl", limits={"steps": 20_000})
+    with pytest.raises(mplang.ModelError, match="endless-loop"):
+        mplang.translate(large, "cmpl", limits={"steps": 20_000})

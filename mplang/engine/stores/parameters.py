@@ -98,7 +98,7 @@ class Parameter(Store[ir.ParameterDeclaration]):
         self._values.extend(values[:1], self.count - self._values.size)
         self._values.values[numbers] = values
         if self._tests:
-            self._check(values, self.space.bind([spread(key, frame.size) for key in keys], Frame(self.run, frame.size)))
+            self._check(values, self._frame_of(keys, frame.size))
         if self.mirror:
             self.mirror.clear()
             self._mirrored = self._slow_lookups = 0
@@ -161,15 +161,13 @@ class Parameter(Store[ir.ParameterDeclaration]):
 
     def _define(self, members: Members) -> None:
         if self._formula is None:
-            raise members.caller.frame.place(
-                self._no_value(members.key(0)), members.caller.span, members.caller.rows[0]
-            )
+            raise members.placed(self._no_value(members.key(0)))
         values = self._evaluated(members.frame)
         self._add(members.keys, members.size)
         self._values.extend(values, members.size)
 
     def _no_value(self, key: Key) -> Fault:
-        if self.domain.is_open or self.name in self.run.flow.assigned:
+        if self._is_assigned:
             return self.undefined(key)
         note = "its data leaves this member out" if self.has_data else "no data is given for it"
         return Fault("no-value", f"{member_text(self.name, key)} has no value", None, f"{note}, and it has no default")

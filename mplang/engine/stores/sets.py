@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from mplang import ir
-from mplang.core.arrays import Columns, Growing, Ints, first_true, owners_of, spread
+from mplang.core.arrays import Columns, Growing, Ints, first_true, owners_of
 from mplang.core.diagnostics import Fault
 from mplang.core.keys import KeyIndex
 from mplang.core.source import Places
@@ -89,6 +89,7 @@ class DeclaredSet(Store[ir.SetDeclaration]):
     def put(self, target: ir.Reference, keys: Columns, sets: SetValue, frame: Frame) -> None:
         numbers = self._claimed(target, keys, frame)
         self.run.changed(self.name)
+        self.run.work.members(int(sets.sizes().sum()) if isinstance(sets, Listed) else 0)
         if not self.declaration.domain.entries and not self.declaration.within:
             last = sets.take(np.array([frame.size - 1]))
             self._whole = Listed(last.as_table()) if isinstance(last, Listed) else last
@@ -99,9 +100,7 @@ class DeclaredSet(Store[ir.SetDeclaration]):
             self._unbounded |= {slot: one for slot, one in each.items() if is_unbounded(one)}
             sets = varied([Listed(SetTable([])) if is_unbounded(one) else one for one in each.values()])
         owners, columns = sets.listed.flattened(frame.size)
-        self._check(
-            owners, columns, self.space.bind([spread(key, frame.size) for key in keys], Frame(self.run, frame.size))
-        )
+        self._check(owners, columns, self._frame_of(keys, frame.size))
         self._append(np.bincount(owners, minlength=frame.size), columns)
         if self.declaration.domain.entries:
             self._slots.size = self.count
@@ -112,12 +111,10 @@ class DeclaredSet(Store[ir.SetDeclaration]):
 
     def _define(self, members: Members) -> None:
         if self._formula is None:
-            if self.domain.is_open or self.name in self.run.flow.assigned:
-                raise members.caller.frame.place(
-                    self.undefined(members.key(0)), members.caller.span, members.caller.rows[0]
-                )
+            if self._is_assigned:
+                raise members.placed(self.undefined(members.key(0)))
             name = member_text(self.name, members.key(0))
-            raise members.fault("no-value", f"the set {name} has no value", 0, "no data is given for it")
+            raise members.placed(Fault("no-value", f"the set {name} has no value", None, "no data is given for it"))
         value = set_value(self._formula, members.frame)
         if not self.declaration.domain.entries and not self.declaration.within:
             self._whole = Listed(value.as_table()) if isinstance(value, Listed) else value

@@ -52,9 +52,9 @@ class Members:
     def all_keys(self) -> list[Key]:
         return list(zip(*map(self.run.symbols.decode, self.space.subscripts(self.keys)), strict=True)) or [()]
 
-    def fault(self, kind: str, message: str, member: int, *notes: str) -> Fault:
-        """A fault at the reference."""
-        return self.caller.frame.fault(kind, message, self.caller.span, int(self.caller.rows[member]), *notes)
+    def placed(self, fault: Fault) -> Fault:
+        """At the reference to the first member."""
+        return self.caller.frame.place(fault, self.caller.span, int(self.caller.rows[0]))
 
 
 class Store(ABC, Generic[_Declaration]):
@@ -127,6 +127,14 @@ class Store(ABC, Generic[_Declaration]):
         """Whether members without data have values."""
         return True
 
+    @property
+    def _is_assigned(self) -> bool:
+        """Whether statements give it its members."""
+        return self.domain.is_open or self.name in self.run.flow.assigned
+
+    def _frame_of(self, keys: Columns, size: int) -> Frame:
+        return self.space.bind([spread(key, size) for key in keys], Frame(self.run, size))
+
     def defer(self, action: Callable[[], None]) -> None:
         """Until the first reference."""
         self._unchecked.append(action)
@@ -144,7 +152,7 @@ class Store(ABC, Generic[_Declaration]):
 
     def complete(self, span: Span) -> None:
         domain = self.domain
-        every = ir.Reference(self.name, tuple(ir.Index(name, span=span) for name in domain.dummies), span=span)
+        every = ir.member_at(self.name, domain.dummies, span)
         for chunk in expand(domain, Frame(self.run), [every]):
             self._require_room(chunk.among)
             self.numbers(every, chunk)
@@ -310,7 +318,7 @@ class Store(ABC, Generic[_Declaration]):
         if (repeat := first_true(self.index.find(keys) >= 0)) is not None:
             raise self._repeated(subscripts, places, repeat)
         self._add(keys, count)
-        return self.space.bind(keys, Frame(self.run, count))
+        return self._frame_of(keys, count)
 
     def _require_distinct(self, subscripts: Columns, places: Places) -> None:
         count = len(places.starts)

@@ -55,8 +55,7 @@ class Variable(Store[ir.VariableDeclaration]):
         if not all(map(_is_number, self._definition())):
             super().complete(span)
         elif some := next(expand(self.domain, Frame(self.run)), None):
-            subscripts = tuple(ir.Index(name, span=span) for name in self.space.dummies)
-            self.numbers(ir.Reference(self.name, subscripts, span=span), some.slice(0, 1))
+            self.numbers(ir.member_at(self.name, self.space.dummies, span), some.slice(0, 1))
 
     def introduce(self, statement: ir.Introduce, frame: Frame) -> None:
         matrix, target, known = self.run.matrix, statement.target, self.count
@@ -86,10 +85,8 @@ class Variable(Store[ir.VariableDeclaration]):
                 return np.array([absent])
             return number(node, Frame(self.run) if _is_number(node) else members.frame)
 
-        if self.domain.is_open or self.name in self.run.flow.assigned:
-            raise members.caller.frame.place(
-                self.undefined(members.key(0)), members.caller.span, members.caller.rows[0]
-            )
+        if self._is_assigned:
+            raise members.placed(self.undefined(members.key(0)))
         declaration = self.declaration
         lower = attribute(declaration.lower or declaration.fixed, -np.inf)
         upper = lower if declaration.fixed else attribute(declaration.upper, np.inf)
