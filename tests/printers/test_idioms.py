@@ -174,3 +174,12 @@ def test_the_positions_of_years_are_worked_out():
 )
 def test_a_string_names_an_element_of_lpl_that_is_a_number(dialect, model):
     assert costs(converted(model, dialect, "lpl", strict=True), "lpl") == [4]
+
+
+@pytest.mark.parametrize(("loop", "lost"), [("j in 1..i", []), ("j in I", [("as-data", 2)])])
+def test_a_table_filled_from_both_sides_is_a_formula_unless_the_rounds_meet(loop, lost):
+    model = f"""parameters: I := 1..2; a[I,I] := ((1, 2), (2, 3));
+        {{i in I, {loop}: w[i,j] := a[i,j]; w[j,i] := a[i,j];}}
+        variables: x[I,I]: real; objectives: sum{{i in I, j in I: w[i,j] * x[i,j]}};"""
+    result = converted(model, "cmpl", "mathprog")
+    assert losses(result) == lost and costs(result, "mathprog") == [1, 2, 2, 3]

@@ -1,6 +1,7 @@
 """Several assignments to a name, each in its own loops, as one formula over one domain."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import combinations
 from typing import NamedTuple
 
 from attrs import evolve
@@ -16,6 +17,7 @@ from mplang.printers.nodes import (
     choice,
     combined,
     dummies_of,
+    either,
     free_dummies,
     indices,
     is_same,
@@ -25,6 +27,7 @@ from mplang.printers.nodes import (
     over,
     referenced,
     reordered,
+    restricted,
     substituted,
     tuples_of,
     whole_set,
@@ -113,7 +116,7 @@ def merged_writes(
             )
         domain = union_domain(declared, sets, draft)
     domain = draft.copied(domain) if domain else declared.domain
-    tests, moved = list[ir.Expr | None](), list[ir.Statement]()
+    tests, moved, rounds = list[ir.Expr | None](), list[ir.Statement](), list[dict[str, ir.Expr]]()
     for write, statement in zip(writes, statements, strict=True):
         given, equations = dict[str, ir.Expr](), []
         for own, part in zip(indices(domain.dummies, statement), statement.target.subscripts, strict=True):
@@ -127,7 +130,21 @@ def merged_writes(
         test = all_of(*loops, write.domain.condition, *equations)
         tests.append(test and substituted(test, given))
         moved.append(substituted(statement, given))
+        rounds.append(given)
+    for a, b in combinations(range(len(writes)), 2):
+        both = restricted(domain, tests[a], tests[b])
+        if writes[a].source is writes[b].source and _meet_across_rounds(both, rounds[a], rounds[b], draft):
+            return None
     return domain, tests, moved
+
+
+def _meet_across_rounds(
+    members: ir.Domain, first: Mapping[str, ir.Expr], second: Mapping[str, ir.Expr], draft: Draft
+) -> bool:
+    """Whether two statements of a loop write one member in different rounds. Then either of them can be the last."""
+    shared = (name for name in first if name in second and not alike(first[name], second[name]))
+    apart = [call("<>", first[name], second[name]) for name in shared]
+    return bool(apart and draft.instance and draft.instance.size_of(restricted(members, either(*apart))) != 0)
 
 
 def union_domain(declared: ir.Declaration, sets: Sequence[ir.Expr], draft: Draft) -> ir.Domain:
