@@ -29,8 +29,8 @@ def run() -> int:
 def _leave_at_once(statuses: list[int]) -> None:
     """After a success, there is no need for Python to take its objects apart one by one."""
     if statuses == [0]:
-        sys.stdout.flush()
-        sys.stderr.flush()
+        for stream in filter(None, (sys.stdout, sys.stderr)):
+            stream.flush()
         os._exit(0)
 
 

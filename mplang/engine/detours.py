@@ -56,12 +56,15 @@ def frame_of(names: Sequence[str], keys: Sequence[Key], run: Run) -> Frame:
 
 def is_steady(node: ir.Node, run: Run) -> bool:
     """Whether it gives the same all through a statement, and nothing shows how often it is evaluated."""
-    stores = filter(None, map(run.stores.get, run.facts[node].references))
-    changes = not run.flow.assigned.isdisjoint(run.flow.names_in(node)) or any(store.is_recursive for store in stores)
+    references = run.facts[node].references
+    stores = filter(None, map(run.stores.get, references))
+    changes = not run.flow.assigned.isdisjoint(run.flow.names_in(node) | references) or any(
+        store.is_recursive for store in stores
+    )
     return not changes and run.effects.is_pure(node) and not run.effects.within(node)
 
 
-def _memo(node: ir.Node, run: Run) -> dict[Key, Any]:
+def memo(node: ir.Node, run: Run) -> dict[Key, Any]:
     if len(known := run.memos[node]) > 4 * _MOST_AHEAD:
         known.clear()
     return known
@@ -73,7 +76,7 @@ def with_lookahead(node: ir.Expr, alone: Compiled, run: Run) -> Compiled:
 
     def value(indices: Indices) -> Any:
         nonlocal width
-        key, known, upcoming = tuple([indices[name] for name in names]), _memo(node, run), run.rowwise.upcoming
+        key, known, upcoming = tuple([indices[name] for name in names]), memo(node, run), run.rowwise.upcoming
         if key not in known and upcoming and set(names) <= set(upcoming.dummies):
             start, places = len(upcoming.keys) - length_hint(upcoming.rest), list(map(upcoming.dummies.index, names))
             keys = [key, *(tuple([other[place] for place in places]) for other in upcoming.keys[start : start + width])]
@@ -105,7 +108,7 @@ def as_loop(node: ir.Reduce, test: Compiled | None, body: Compiled, otherwise: C
         return None
 
     def value(indices: Indices) -> Any:
-        if (key := tuple([indices[name] for name in names])) not in (known := _memo(domain, run)):
+        if (key := tuple([indices[name] for name in names])) not in (known := memo(domain, run)):
             known[key] = few_tuples(key)
         if (tuples := known[key]) is None:
             return otherwise(indices)

@@ -27,7 +27,7 @@ _ARITHMETIC = ir.Index, ir.Add, ir.Connective
 class FactTable(dict[ir.Node, Facts]):
     def __init__(self, functions: Mapping[str, ir.FunctionDeclaration]) -> None:
         self._functions = functions
-        self.batches = cache(batches_of)
+        self.batches, self.is_recursive = cache(batches_of), cache(self._is_recursive)
 
     def __missing__(self, node: ir.Node) -> Facts:
         if isinstance(node, ir.Literal | ir.Dummy):
@@ -64,6 +64,9 @@ class FactTable(dict[ir.Node, Facts]):
 
     def draws_itself(self, node: ir.Node) -> bool:
         return any(map(_draws, self._called(node))) if isinstance(node, ir.Apply) else _draws(node)
+
+    def _is_recursive(self, call: ir.Apply) -> bool:
+        return any(isinstance(node, ir.Apply) and node.name == call.name for node in self._called(call))
 
     def _called(self, call: ir.Apply) -> Iterator[ir.Node]:
         """The nodes of all the functions that a call can reach."""

@@ -16,6 +16,11 @@ from mplang.engine.frame import Frame
 _EXACTLY: dict[str, Any] = {
     "plus": lambda x: x,
     "negate": lambda x: -x,
+    "abs": abs,
+    "floor": lambda x: Fraction(math.floor(x)),
+    "ceil": lambda x: Fraction(math.ceil(x)),
+    "min": lambda *values: min(values),
+    "max": lambda *values: max(values),
     "multiply": lambda x, y: x * y,
     "divide": lambda x, y: x / y,
     "integer_power": lambda x, y: x ** int(y),

@@ -34,7 +34,7 @@ from mplang.engine.frame import Frame, needed_note, visible
 from mplang.engine.operators import OPERATORS, as_number, as_text
 from mplang.engine.operators.table import finite
 from mplang.engine.setvalues import Listed, Progression
-from mplang.engine.shortcuts import FAILURES, shortcut
+from mplang.engine.shortcuts import with_shortcut
 from mplang.engine.stores.parameters import Parameter
 
 if TYPE_CHECKING:
@@ -50,6 +50,7 @@ _CONVERSIONS: dict[str, tuple[type, Callable[[Any], Any]]] = {
 class Rowwise:
     def __init__(self, run: Run) -> None:
         self._run = run
+        self._is_loose = not (run.conventions.exact or run.conventions.typed)  # the rules for arrays see to those
         self.upcoming: Upcoming | None = None
         self._compiled: dict[tuple[ir.Expr, str], Compiled] = {}
 
@@ -94,17 +95,24 @@ class Rowwise:
     def compiled(self, node: ir.Expr, kind: str = "v") -> Compiled:
         """The node as a function of its dummies, converted as the operator table's letter `kind` says."""
         if (node, kind) not in self._compiled:
-            conventions, careful = self._run.conventions, self.closure(node, kind)
-            quick = None if conventions.exact or conventions.typed else shortcut(node, kind, self._run)
-            self._compiled[node, kind] = _first_of(quick, careful) if quick else careful
+            careful = self.closure(node, kind)
+            self._compiled[node, kind] = with_shortcut(node, kind, careful, self._run) if self._is_loose else careful
         return self._compiled[node, kind]
+
+    def compiled_key(self, nodes: Sequence[ir.Expr]) -> Compiled:
+        """Gives the tuple of their values."""
+        parts = list(map(self.closure, nodes))
+
+        def careful(indices: Indices) -> Key:
+            return tuple([part(indices) for part in parts])
+
+        return with_shortcut(nodes, "v", careful, self._run) if self._is_loose else careful
 
     def closure(self, node: ir.Expr, kind: str = "v") -> Compiled:
         function = self._compile(node)
         return _converted(function, kind, node.span) if kind in _CONVERSIONS else function
 
     def _compile(self, node: ir.Expr) -> Compiled:
-        is_loose = not (self._run.conventions.exact or self._run.conventions.typed)  # the rules for arrays see to those
         match node:
             case ir.Literal(value):
                 return lambda indices: value
@@ -119,20 +127,20 @@ class Rowwise:
             case ir.Connective(connective, operands):
                 tests, fold = [self.closure(operand, "b") for operand in operands], any if connective == "or" else all
                 return lambda indices: fold(test(indices) for test in tests)
-            case ir.Add(terms, subtracted) if is_loose:
+            case ir.Add(terms, subtracted) if self._is_loose:
                 signs = [-1.0 if minus else 1.0 for minus in subtracted]
                 kinds = ["n"] * len(terms)
                 return self._applied(node, node.operators, terms, kinds, lambda *values: _signed_sum(signs, values))
-            case ir.Call(name, arguments) if is_loose:
+            case ir.Call(name, arguments) if self._is_loose:
                 operator, stream = OPERATORS[name], self._run.stream
                 function = (lambda *values: operator.scalar(stream, *values)) if operator.draws else operator.scalar
                 kinds = list(map(operator.kind, range(len(arguments))))
                 return self._applied(node, [name] * (len(arguments) - 1), arguments, kinds, function)
-            case ir.Reference(name) if is_loose and isinstance(store := self._run.stores[name], Parameter):
+            case ir.Reference(name) if self._is_loose and isinstance(store := self._run.stores[name], Parameter):
                 return self._reference(node, store)
-            case ir.Member(_, members) if is_loose and self._is_fixed(members):
+            case ir.Member(_, members) if self._is_loose and self._is_fixed(members):
                 return self._member(node)
-            case ir.Reduce(name) if is_loose and (name in FOLDS or name in QUANTIFIERS):
+            case ir.Reduce(name) if self._is_loose and (name in FOLDS or name in QUANTIFIERS):
                 return self._reduction(node)
         return self._through_arrays(node)
 
@@ -168,12 +176,12 @@ class Rowwise:
         return applied
 
     def _reference(self, node: ir.Reference, store: Parameter) -> Compiled:
-        subscripts, mirror = [self.closure(subscript) for subscript in node.subscripts], store.mirror
-        names = [f"#{place}" for place in range(len(subscripts))]
+        key_of, mirror = self.compiled_key(node.subscripts), store.mirror
+        names = [f"#{place}" for place in range(len(node.subscripts))]
         from_arrays = self._through_arrays(ir.member_at(node.name, names, node.span))
 
         def reference(indices: Indices) -> Any:
-            key = tuple([subscript(indices) for subscript in subscripts])
+            key = key_of(indices)
             value = mirror.get(key)
             if value is not None:
                 return value
@@ -194,11 +202,11 @@ class Rowwise:
         return isinstance(node, ir.Reference | ir.Range | ir.Tuples) and not varies
 
     def _member(self, node: ir.Member) -> Compiled:
-        components = [self.closure(component) for component in node.components]
+        key_of = self.compiled_key(node.components)
         tests: list[Callable[[tuple[Scalar, ...]], bool]] = []
 
         def member(indices: Indices) -> bool:
-            key = tuple([component(indices) for component in components])
+            key = key_of(indices)
             if not tests:
                 tests.append(self._membership(node.set))
             return tests[0](key)
@@ -231,16 +239,6 @@ class Rowwise:
             return run.symbols.value(array(node, frame))
 
         return through_arrays
-
-
-def _first_of(quick: Compiled, careful: Compiled) -> Compiled:
-    def value(indices: Indices) -> Any:
-        try:
-            return quick(indices)
-        except FAILURES:
-            return careful(indices)
-
-    return value
 
 
 def _signed_sum(signs: list[float], values: tuple[float, ...]) -> float:

@@ -16,7 +16,6 @@ from mplang.core.symbols import are_small_integers, is_string, number_codes, sho
 from mplang.engine import linear
 from mplang.engine.evaluate import (
     Value,
-    costly_rule,
     evaluate,
     form,
     form_of,
@@ -28,7 +27,7 @@ from mplang.engine.evaluate import (
     rule,
 )
 from mplang.engine.exact import LARGE, are_close, are_integers, beyond_doubles, snapped
-from mplang.engine.frame import Caller, Frame
+from mplang.engine.frame import Frame
 from mplang.engine.linear import Linear
 from mplang.engine.long_sums import LEAST_TERMS
 from mplang.engine.operators import OPERATORS, Operator, as_text
@@ -92,17 +91,6 @@ def connect(connective: str, tests: Sequence[Callable[[Frame], Bools]], frame: F
 @rule(ir.Fail)
 def _fail(node: ir.Fail, frame: Frame) -> Value:
     raise frame.fault(node.kind, node.message, node.span, 0, *node.notes)
-
-
-@costly_rule(ir.Apply)
-def _apply(node: ir.Apply, frame: Frame) -> Value:
-    function = frame.run.functions[node.name]
-    arguments = [np.asarray(value) for value in operands("list", node.arguments, frame)]
-    caller = Caller(node.name.partition("#")[0], function.parameters, frame, np.arange(frame.size), node.span)
-    inside = Frame(frame.run, frame.size).bind(function.parameters, arguments)
-    inside.caller = caller
-    with frame.run.call(node.span):
-        return evaluate(function.body, inside)
 
 
 @rule(ir.Add)

@@ -99,14 +99,17 @@ class _Compiler:
 
     def _assign(self, statement: ir.Assign, store: Parameter) -> Step:
         value = self._value(statement.value, "n" if store.declaration.numeric else "v")
-        subscripts = [self._value(subscript) for subscript in statement.target.subscripts]
+        key_of, steps = (
+            self._run.rowwise.compiled_key(statement.target.subscripts),
+            1 + len(statement.target.subscripts),
+        )
 
         def assign(indices: Indices) -> None:
-            self._work.steps += 1 + len(subscripts)
+            self._work.steps += steps
             if type(result := value(indices)) is str:
                 self._work.characters(len(result))
             try:
-                store.assign_one(tuple([subscript(indices) for subscript in subscripts]), result)
+                store.assign_one(key_of(indices), result)
             except Fault as fault:
                 fault.at(statement.target.span).indices = fault.indices or visible(indices.items())
                 raise

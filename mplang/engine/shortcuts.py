@@ -6,11 +6,12 @@ Its source holds only names that are made here, and no text of the model.
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 from mplang import ir
 from mplang.core.diagnostics import Fault
+from mplang.engine.detours import Compiled
 from mplang.engine.operators import OPERATORS
 from mplang.engine.operators.table import finite
 from mplang.engine.stores.parameters import Parameter
@@ -18,7 +19,15 @@ from mplang.engine.stores.parameters import Parameter
 if TYPE_CHECKING:
     from mplang.engine.run import Run
 
-FAILURES = Fault, KeyError, TypeError
+_FAILURES = Fault, KeyError, TypeError
+_FUNCTION = """
+def value(indices):
+    try:
+        return {}
+    except FAILURES:
+        pass
+    return careful(indices)
+"""
 _MOST_PARTS = 90  # Python's own parser has a limit on nesting
 _COMPARISONS = {"=": "==", "<>": "!=", "<": "<", "<=": "<=", ">": ">", ">=": ">="}
 
@@ -27,14 +36,16 @@ class _NoShortcut(Exception):
     pass
 
 
-def shortcut(node: ir.Expr, kind: str, run: Run) -> Callable[[Any], Any] | None:
-    """A function of the dummies, for the kinds of the operator table that need no text."""
+def with_shortcut(nodes: Sequence[ir.Expr] | ir.Expr, kind: str, careful: Compiled, run: Run) -> Compiled:
+    """The same function of the dummies as `careful`. Several nodes give a tuple."""
     writer = _Writer(run)
     try:
-        source = writer.converted(node, kind)
+        source = writer.converted(nodes, kind) if isinstance(nodes, ir.Expr) else writer.key(nodes)
     except _NoShortcut:
-        return None
-    function: Callable[[Any], Any] = eval(f"lambda indices: {source}", {"__builtins__": {}, **writer.objects})
+        return careful
+    names = {"__builtins__": {}, "FAILURES": _FAILURES, "careful": careful, **writer.objects}
+    exec(_FUNCTION.format(source), names)
+    function: Compiled = names["value"]
     return function
 
 
@@ -55,6 +66,9 @@ class _Writer:
             raise _NoShortcut
         return f"({source} * 1.0)" if kind == "n" else f"({source} * 1.0 != 0)"  # a string fails here
 
+    def key(self, nodes: Sequence[ir.Expr]) -> str:
+        return f"({''.join(self.converted(node, 'v') + ', ' for node in nodes)})"
+
     def _written(self, node: ir.Expr) -> tuple[str, str]:
         """The source, and n, b or v for what it is known to give."""
         self._count_part()
@@ -64,8 +78,7 @@ class _Writer:
             case ir.Index(name):
                 return f"indices[{self._named(name)}]", "v"
             case ir.Reference(name, subscripts) if isinstance(store := self._run.stores[name], Parameter):
-                key = "".join(f"{self.converted(part, 'v')}, " for part in subscripts)
-                return f"{self._named(store.mirror)}[({key})]", "n" if store.declaration.numeric else "v"
+                return f"{self._named(store.mirror)}[{self.key(subscripts)}]", "n" if store.declaration.numeric else "v"
             case ir.Choice(condition, then, otherwise):
                 (first, kind), (second, other) = self._written(then), self._written(otherwise)
                 return f"({first} if {self.converted(condition, 'b')} else {second})", kind if kind == other else "v"

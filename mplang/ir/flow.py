@@ -11,11 +11,11 @@ from mplang.ir.walk import children, descendants
 
 def statements_in(statement: Statement) -> Iterator[Statement]:
     """The statement and all inside it."""
-    yield statement
-    if not isinstance(statement, Assign | Fill | Constraint):
-        for child in children(statement):
-            if isinstance(child, Statement):
-                yield from statements_in(child)
+    waiting = [statement]
+    while waiting:
+        yield (inner := waiting.pop())
+        if not isinstance(inner, Assign | Fill | Constraint):
+            waiting += [child for child in reversed(children(inner)) if isinstance(child, Statement)]
 
 
 def writes(statement: Statement) -> Counter[str]:

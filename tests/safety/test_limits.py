@@ -198,3 +198,16 @@ def test_a_round_counts_for_the_size_of_its_work(work):
     mplang.translate(small, "cmpl", limits={"steps": 20_000})
     with pytest.raises(mplang.ModelError, match="endless-loop"):
         mplang.translate(large, "cmpl", limits={"steps": 20_000})
+
+
+@pytest.mark.parametrize(
+    ("dialect", "text"),
+    [
+        ("cmpl", 'parameters: s := "a"; {i in 1..60: s := s + s;}'),
+        ("mathprog", 'param s{i in 0..60} symbolic := if i = 0 then "a" else s[i-1] & s[i-1]; display s[60];'),
+        ("zimpl", 'defstrg s(n) := if n > 0 then s(n-1) + s(n-1) else "a" end; do print s(60);'),
+    ],
+)
+def test_a_string_that_keeps_doubling(dialect, text):
+    with pytest.raises(mplang.ModelError, match="would have 131,072 characters"):
+        mplang.translate(text, dialect, limits={"members": 100_000})

@@ -52,7 +52,8 @@ def modulo(x: float, y: float) -> float:
 @operator("n", np.fmod)
 def truncated_remainder(x: float, y: float) -> float:
     """Has the sign of x."""
-    divide(x, y)
+    if not (y and math.isfinite(x / y)):
+        divide(x, y)  # which says what is wrong
     return math.fmod(x, y)
 
 

@@ -4,6 +4,7 @@ import re
 
 from mplang.core.diagnostics import Fault
 from mplang.core.fields import spelled_member
+from mplang.core.limits import require_within
 from mplang.core.symbols import Scalar, number_text, shown
 from mplang.engine.operators.arithmetic import round_half_away
 from mplang.engine.operators.table import as_number, as_text, operator
@@ -11,10 +12,13 @@ from mplang.engine.operators.table import as_number, as_text, operator
 _BARE = re.compile(r"[A-Za-z_][A-Za-z0-9_+.-]*")
 _CONVERSION = re.compile(r"%%|(%[-+ #0]*[0-9]{0,4}(?:\.[0-9]{0,4})?)l{0,2}(.?)", re.DOTALL)
 _ESCAPES = {"n": "\n", "t": "\t", "%": "%%"}
+_LONG = 10_000  # a shorter string is not worth looking up the limit for
 
 
 @operator("t")
 def concatenate(*texts: str) -> str:
+    if (size := sum(map(len, texts))) > _LONG:
+        require_within("members", size, "this string would have {} characters")
     return "".join(texts)
 
 

@@ -71,6 +71,12 @@ DRAW = "floor(random(0, 100))"  # 13, 73, 73, 42, 86, 58, 25
         ("param p[{1,2} * {7,8}] := |7, 8| |1| 3, 2*2|, <2,7> 5 default 9; do print p[1,8], p[2,7], p[2,8];", "459"),
         ("param p[{1,2}] := default 3; param q[<5,j> in {5,6} * {1}] := j; do print p[2], q[5,1];", "31"),
         ("defnumb f(n) := if n == 0 then 1 else n * f(n - 1) end; do forall <i> in {3,5} do print f(i);", "6\n120"),
+        (
+            "defnumb f(n) := if n > 1 then f(n-1) + f(n-2) else n end; do forall <i> in {7, 1, 70} do print f(i);",
+            "13\n1\n190392490709135",
+        ),
+        ("defset S(n) := if n > 0 then S(n-1) + {n} else {0} end; do forall <i> in {1,3} do print card(S(i));", "2\n4"),
+        ("do print floor(2^60+1) - 2^60; do print abs(-2^60-3) - max(2^60,7);", "1\n3"),
         ("defnumb f(a) := sum <i> in {1..3} : i * a; do print f(1); do forall <i> in {2} do print f(1);", "6\n2"),
         ("defset up(i) := {<j> in {1..4} with j > i}; defbool big(i) := i > 2; do print up(2); do print big(1);",
          "{<3>,<4>}\nfalse"),
