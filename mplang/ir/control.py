@@ -8,7 +8,7 @@ from mplang.ir.expressions import Expr, Reference
 from mplang.ir.statements import Statement
 
 
-@frozen(eq=False)
+@frozen(eq=False, repr=False)
 class Assign(Statement):
     """Gives a member of a set or parameter a value, in place of any that it has."""
 
@@ -16,7 +16,7 @@ class Assign(Statement):
     value: Expr
 
 
-@frozen(eq=False)
+@frozen(eq=False, repr=False)
 class Introduce(Statement):
     """Gives a variable with an open domain a member, in place of any that it has. A missing bound is infinite."""
 
@@ -26,21 +26,21 @@ class Introduce(Statement):
     upper: Expr | None = None
 
 
-@frozen(eq=False)
+@frozen(eq=False, repr=False)
 class If(Statement):
     condition: Expr
     then: tuple[Statement, ...]
     otherwise: tuple[Statement, ...] = ()
 
 
-@frozen(eq=False)
+@frozen(eq=False, repr=False)
 class While(Statement):
     condition: Expr
     body: tuple[Statement, ...]
     label: str | None = None
 
 
-@frozen(eq=False)
+@frozen(eq=False, repr=False)
 class Jump(Statement):
     """Leaves the `Loop` or `While` with this label, or else goes on to its next round."""
 

@@ -4,30 +4,35 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from attrs import field, frozen
+from attrs import field, fields, frozen
 
 from mplang.core.arrays import Columns
 from mplang.core.source import Places, Span
 
 
-@frozen(eq=False)
+@frozen(eq=False, repr=False)
 class Node:
-    span: Span = field(kw_only=True, repr=False)
+    span: Span = field(kw_only=True)
+
+    def __repr__(self) -> str:
+        """One for all kinds of node, since making one for each would slow every start."""
+        parts = (f"{part.name}={getattr(self, part.name)!r}" for part in fields(type(self)) if part.name != "span")
+        return f"{type(self).__name__}({', '.join(parts)})"
 
 
-@frozen(eq=False)
+@frozen(eq=False, repr=False)
 class Expr(Node):
     pass
 
 
-@frozen(eq=False)
+@frozen(eq=False, repr=False)
 class Dummy(Node):
     """Introduces an index. A name that starts with "#" was made up by a front end, and is never shown."""
 
     name: str
 
 
-@frozen(eq=False)
+@frozen(eq=False, repr=False)
 class Entry(Node):
     """Runs over the members of a set that agree with the pattern's expressions, and binds its dummies.
 
@@ -38,7 +43,7 @@ class Entry(Node):
     set: Expr
 
 
-@frozen(eq=False)
+@frozen(eq=False, repr=False)
 class Domain(Node):
     """Nested loops, the last entry innermost, over the tuples for which the condition holds."""
 
@@ -55,19 +60,19 @@ class Domain(Node):
         return any(isinstance(entry.set, Unbounded) for entry in self.entries)
 
 
-@frozen(eq=False)
+@frozen(eq=False, repr=False)
 class Literal(Expr):
     value: float | str | bool
 
 
-@frozen(eq=False)
+@frozen(eq=False, repr=False)
 class Index(Expr):
     """The value of a dummy."""
 
     name: str
 
 
-@frozen(eq=False)
+@frozen(eq=False, repr=False)
 class Reference(Expr):
     """A member of a declared set, parameter or variable."""
 
@@ -75,7 +80,7 @@ class Reference(Expr):
     subscripts: tuple[Expr, ...] = ()
 
 
-@frozen(eq=False)
+@frozen(eq=False, repr=False)
 class Suffix(Expr):
     """A number about a member of a variable or constraint: "lower", "upper", "value", "dual" or "status"."""
 
@@ -84,7 +89,7 @@ class Suffix(Expr):
     quantity: str
 
 
-@frozen(eq=False)
+@frozen(eq=False, repr=False)
 class Call(Expr):
     """An operator of the engine's table, applied to all its arguments."""
 
@@ -92,7 +97,7 @@ class Call(Expr):
     arguments: tuple[Expr, ...]
 
 
-@frozen(eq=False)
+@frozen(eq=False, repr=False)
 class Add(Expr):
     """Terms added from left to right; those marked are subtracted. It is flat, so a long sum is not deep."""
 
@@ -105,7 +110,7 @@ class Add(Expr):
         return ["subtract" if minus else "add" for minus in self.subtracted[1:]]
 
 
-@frozen(eq=False)
+@frozen(eq=False, repr=False)
 class Connective(Expr):
     """ "and" or "or", from left to right, as far as is needed to know the result."""
 
@@ -113,14 +118,14 @@ class Connective(Expr):
     operands: tuple[Expr, ...]
 
 
-@frozen(eq=False)
+@frozen(eq=False, repr=False)
 class Choice(Expr):
     condition: Expr
     then: Expr
     otherwise: Expr
 
 
-@frozen(eq=False)
+@frozen(eq=False, repr=False)
 class Reduce(Expr):
     """ "sum", "prod", "min", "max", "forall", "exists" or "concatenate" over a domain.
 
@@ -132,7 +137,7 @@ class Reduce(Expr):
     body: Expr
 
 
-@frozen(eq=False)
+@frozen(eq=False, repr=False)
 class Member(Expr):
     """Whether a tuple is in a set."""
 
@@ -140,7 +145,7 @@ class Member(Expr):
     set: Expr
 
 
-@frozen(eq=False)
+@frozen(eq=False, repr=False)
 class Subset(Expr):
     """The relation is "<=", "<" for a proper subset, or "="."""
 
@@ -149,12 +154,12 @@ class Subset(Expr):
     relation: str = "<="
 
 
-@frozen(eq=False)
+@frozen(eq=False, repr=False)
 class Card(Expr):
     set: Expr
 
 
-@frozen(eq=False)
+@frozen(eq=False, repr=False)
 class Tuples(Expr):
     """A set written out. A repeated member is a fault, or is dropped with a warning."""
 
@@ -162,7 +167,7 @@ class Tuples(Expr):
     drops_repeats: bool = False
 
 
-@frozen(eq=False)
+@frozen(eq=False, repr=False)
 class Listing(Expr):
     """A long set of literals, as codes of the program's symbols. A repeated member is dropped with a warning."""
 
@@ -170,7 +175,7 @@ class Listing(Expr):
     places: Places
 
 
-@frozen(eq=False)
+@frozen(eq=False, repr=False)
 class Range(Expr):
     """The set of start + k * step for k = 0 .. floor((stop - start) / step).
 
@@ -184,7 +189,7 @@ class Range(Expr):
     style: str = "real"  # or "integer" or "either way"
 
 
-@frozen(eq=False)
+@frozen(eq=False, repr=False)
 class Unbounded(Expr):
     """The set of all numbers between the bounds, of which one at least is missing; of all strings; or of both."""
 
@@ -194,7 +199,7 @@ class Unbounded(Expr):
     strings: bool = True
 
 
-@frozen(eq=False)
+@frozen(eq=False, repr=False)
 class SetOperation(Expr):
     """ "union", "inter", "diff", "symdiff" or "cross". Members keep their order, the left operand's first."""
 
@@ -203,7 +208,7 @@ class SetOperation(Expr):
     right: Expr
 
 
-@frozen(eq=False)
+@frozen(eq=False, repr=False)
 class SetOf(Expr):
     """The distinct values of a tuple over a domain, in the order in which they appear."""
 
@@ -213,7 +218,7 @@ class SetOf(Expr):
     warns_of_repeats: bool = False
 
 
-@frozen(eq=False)
+@frozen(eq=False, repr=False)
 class Known(Expr):
     """The set of the subscripts for which a declared name has a member so far, oldest first.
 
@@ -223,7 +228,7 @@ class Known(Expr):
     name: str
 
 
-@frozen(eq=False)
+@frozen(eq=False, repr=False)
 class FormText(Expr):
     """A linear form as text: a line for its constant and for each term, after `indent`."""
 
@@ -231,7 +236,7 @@ class FormText(Expr):
     indent: str
 
 
-@frozen(eq=False)
+@frozen(eq=False, repr=False)
 class Description(Expr):
     """A set, or all the members of a variable (given as `Known`) with their bounds, as text.
 
@@ -242,14 +247,14 @@ class Description(Expr):
     style: str = "tuples"
 
 
-@frozen(eq=False)
+@frozen(eq=False, repr=False)
 class Ask(Expr):
     """A number from a line of the standard input."""
 
     prompt: Expr
 
 
-@frozen(eq=False)
+@frozen(eq=False, repr=False)
 class Fail(Expr):
     """A fault, if it is ever evaluated."""
 
@@ -258,7 +263,7 @@ class Fail(Expr):
     notes: tuple[str, ...] = ()
 
 
-@frozen(eq=False)
+@frozen(eq=False, repr=False)
 class Apply(Expr):
     """A call of a function that the model defines."""
 
@@ -266,7 +271,7 @@ class Apply(Expr):
     arguments: tuple[Expr, ...]
 
 
-@frozen(eq=False)
+@frozen(eq=False, repr=False)
 class Ordinal(Expr):
     """A component of a member of a set. Both positions count from 1."""
 
@@ -275,7 +280,7 @@ class Ordinal(Expr):
     component: Expr
 
 
-@frozen(eq=False)
+@frozen(eq=False, repr=False)
 class Position(Expr):
     """Where a tuple stands in a set that has it, counting from 1."""
 
@@ -283,7 +288,7 @@ class Position(Expr):
     components: tuple[Expr, ...]
 
 
-@frozen(eq=False)
+@frozen(eq=False, repr=False)
 class Projection(Expr):
     """The distinct tuples of some components, which count from 1."""
 
@@ -291,14 +296,14 @@ class Projection(Expr):
     components: tuple[Expr, ...]
 
 
-@frozen(eq=False)
+@frozen(eq=False, repr=False)
 class Permutations(Expr):
     """All the orders of the members of a set, as tuples."""
 
     set: Expr
 
 
-@frozen(eq=False)
+@frozen(eq=False, repr=False)
 class SetReduce(Expr):
     """The "union" or "inter" of sets over a domain. Over no tuples, both are empty."""
 
@@ -307,7 +312,7 @@ class SetReduce(Expr):
     body: Expr
 
 
-@frozen(eq=False)
+@frozen(eq=False, repr=False)
 class Best(Expr):
     """The `count` tuples of a domain with the least ("min") or greatest ("max") body, the best one last."""
 
@@ -317,7 +322,7 @@ class Best(Expr):
     body: Expr
 
 
-@frozen(eq=False)
+@frozen(eq=False, repr=False)
 class Read(Expr):
     """Fields from the lines of a text file, as a template such as "<1s,2n> 3n" picks them.
 
@@ -335,14 +340,14 @@ class Read(Expr):
     also: Expr | None = None
 
 
-@frozen(eq=False)
+@frozen(eq=False, repr=False)
 class Absolute(Expr):
     """The absolute value of a linear form in bounded integer variables."""
 
     form: Expr
 
 
-@frozen(eq=False)
+@frozen(eq=False, repr=False)
 class Nonlinear(Expr):
     """A function of a form, such as "exp". "pow" and "sgnpow" have an exponent."""
 

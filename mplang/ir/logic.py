@@ -6,7 +6,7 @@ from mplang.ir.expressions import Domain, Expr
 from mplang.ir.statements import Rule
 
 
-@frozen(eq=False)
+@frozen(eq=False, repr=False)
 class Count(Expr):
     """Whether the number of operands that hold, over all tuples of the domain, is "<=", ">=" or "=" a limit."""
 
@@ -16,14 +16,14 @@ class Count(Expr):
     limit: Expr
 
 
-@frozen(eq=False)
+@frozen(eq=False, repr=False)
 class Truth(Expr):
     """A form that is 1 where a condition holds, and else 0."""
 
     condition: Expr
 
 
-@frozen(eq=False)
+@frozen(eq=False, repr=False)
 class Holds(Rule):
     """A strict comparison holds by at least 1 between integers, and else by at least 0.00001."""
 

@@ -6,13 +6,13 @@ from mplang.ir.expressions import Expr
 from mplang.ir.statements import Statement, VariableDeclaration
 
 
-@frozen(eq=False)
+@frozen(eq=False, repr=False)
 class Restart(Statement):
     """Drops all variables and rows so far, and begins a new problem. A `Solve` follows in the same block."""
 
     variables: tuple[VariableDeclaration, ...]
 
 
-@frozen(eq=False)
+@frozen(eq=False, repr=False)
 class Solved(Expr):
     """What the last solve found: "optimal", "feasible" or "none"."""

@@ -5,7 +5,7 @@ from attrs import frozen
 from mplang.ir.expressions import Domain, Expr
 
 
-@frozen(eq=False)
+@frozen(eq=False, repr=False)
 class Formatted(Expr):
     """What C's printf would print."""
 
@@ -13,7 +13,7 @@ class Formatted(Expr):
     arguments: tuple[Expr, ...]
 
 
-@frozen(eq=False)
+@frozen(eq=False, repr=False)
 class TableText(Expr):
     """The values over a domain as a table, with a column for each value of the last of several dummies.
 
