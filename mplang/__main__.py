@@ -35,8 +35,14 @@ def _leave_at_once(statuses: list[int]) -> None:
 
 
 def _keep_freed_memory() -> None:
-    """The GNU C library hands arrays back to the system, to fault them in again, until it has freed one as large."""
+    """The GNU C library hands arrays back to the system, to fault them in again, until it has freed one as large.
+
+    It then keeps twice as much. numpy asks for huge pages for that, which the smaller arrays inherit.
+    """
+    import numpy as np
+
     bytes(31 << 20)
+    _ = [np.empty(30 << 20, np.uint8) for _ in range(2)]
 
 
 if __name__ == "__main__":

@@ -39,8 +39,11 @@ def spelled(values: Floats) -> Array:
             units, fractions = np.divmod(np.abs(scaled), 10**places)
             point = only(fractions > 0, b".")
             return side_by_side(only(scaled < 0, b"-"), whole(units), point, *_fraction(fractions, places // 4))
-    distinct, inverse = np.unique(values, return_inverse=True)
-    return (_by_repr if len(distinct) <= _FEW_DISTINCT else _in_full)(distinct).take(inverse)
+    if len(distinct := np.unique(values)) <= _FEW_DISTINCT:
+        return _by_repr(distinct).take(distinct.searchsorted(values))
+    if 2 * len(distinct) > len(values):
+        return _in_full(values)
+    return _in_full(distinct).take(np.unique(values, return_inverse=True)[1])
 
 
 def whole(values: Ints) -> Array:

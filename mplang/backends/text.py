@@ -1,5 +1,6 @@
 """What writers use to make text from arrays, a chunk of lines at a time."""
 
+import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from contextvars import copy_context
@@ -18,7 +19,7 @@ __all__ = ["choose", "chunks", "compact", "csv_text", "lines", "member_cells", "
 __all__ += ["LINES_AT_A_TIME", "begun", "in_parallel", "spelled", "trimmed", "whole"]
 
 LINES_AT_A_TIME = 1 << 15
-_THREADS = 2
+_THREADS = 2 if (os.cpu_count() or 1) > 2 else 1  # the one that writes needs a core too
 _Part = TypeVar("_Part")
 
 

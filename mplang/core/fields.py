@@ -71,6 +71,11 @@ def character_class(characters: str) -> Bools:
     return table
 
 
+def are_in(table: Bools, characters: Array) -> Bools:
+    """Like `table[characters]`, which would first widen each byte to eight."""
+    return np.frombuffer(bytearray(characters.data).translate(table.tobytes()), bool)
+
+
 _STARTS_NUMBER = character_class("0123456789+-.")
 
 
@@ -86,12 +91,11 @@ def runs(mask: Bools) -> tuple[Ints, Ints]:
 
 
 def covered(size: int, starts: Ints, ends: Ints) -> Bools:
-    """Which of `size` places lie in one of the ranges, which do not overlap."""
-    steps = np.zeros(size + 1, np.int8)
-    filled = ends > starts
-    steps[starts[filled]] = 1
-    steps[ends[filled]] -= 1
-    return steps[:-1].cumsum(dtype=np.int8).view(bool)
+    """Which of `size` places lie in one of the ranges, which are in the order of their starts."""
+    edges = np.maximum.accumulate(np.stack([starts, ends], axis=1).ravel()).clip(0, size)
+    is_inside = np.zeros(len(edges) + 1, bool)
+    is_inside[1::2] = True
+    return is_inside.repeat(np.diff(edges, prepend=0, append=size))
 
 
 class Fields:

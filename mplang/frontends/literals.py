@@ -8,7 +8,7 @@ import numpy as np
 
 from mplang.core.arrays import Bools, Ints
 from mplang.core.diagnostics import Fault
-from mplang.core.fields import Fields, character_class, covered, runs
+from mplang.core.fields import Fields, are_in, character_class, covered, runs
 from mplang.core.source import Places, Source, Span
 from mplang.core.symbols import Symbols, number_codes
 
@@ -48,7 +48,7 @@ def split(span: Span, punctuation: str, comments: Sequence[str], symbols: Symbol
         at = span.start + int(quotes[-1])
         raise Fault("syntax", "this string is not closed", Span(span.source, at, at + 1))
     characters = np.where(covered(len(fields.bytes), quotes[::2], quotes[1::2] + 1), ord('"'), fields.bytes)
-    starts, ends = runs(~character_class(_SPACE + punctuation).take(characters))
+    starts, ends = runs(~are_in(character_class(_SPACE + punctuation), characters))
     try:
         numbers = fields.numbers(starts, ends)
     except Fault as fault:
@@ -60,9 +60,9 @@ def split(span: Span, punctuation: str, comments: Sequence[str], symbols: Symbol
     quoted &= characters[ends - 1] == ord('"')
     codes = number_codes(np.where(textual, 0, numbers))
     codes[textual] = fields.string_codes((starts + quoted)[textual], (ends - quoted)[textual], symbols)
-    fractions = np.flatnonzero(character_class(".eE").take(characters))
+    fractions = np.flatnonzero(are_in(character_class(".eE"), characters))
     is_real = ~textual & (fractions.searchsorted(ends) > fractions.searchsorted(starts))
-    marks = np.where(character_class(punctuation).take(characters), characters, 0).astype(np.uint8)
+    marks = np.where(are_in(character_class(punctuation), characters), characters, 0).astype(np.uint8)
     marks[starts] = np.where(textual & ~quoted, ord("w"), ord("v"))
     places = Places(span.source, starts + span.start, ends + span.start)
     return Literals(codes, is_real, places), marks[marks > 0].tobytes()

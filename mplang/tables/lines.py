@@ -10,7 +10,7 @@ import numpy as np
 
 from mplang.core.arrays import Array, Bools, Ints, first_true, offsets_of, ranges
 from mplang.core.diagnostics import Fault, counted
-from mplang.core.fields import Fields, character_class, covered, runs
+from mplang.core.fields import Fields, are_in, character_class, covered, runs
 from mplang.core.source import Places, Source, Span
 from mplang.core.symbols import Symbols, number_codes
 from mplang.tables import misreadings
@@ -148,16 +148,18 @@ class Lines:
 
 def _split(characters: Array, line_starts: Ints, line_ends: Ints) -> tuple[Ints, Ints]:
     """Where each field starts and ends."""
-    plain: Bools = covered(len(characters), line_starts, line_ends).copy()
+    plain: Bools = covered(len(characters), line_starts, line_ends)
     quotes = np.flatnonzero((characters == ord('"')) & plain)
     lines = line_starts.searchsorted(quotes, "right") - 1
     opening = np.flatnonzero((np.arange(len(quotes)) - lines.searchsorted(lines)) % 2 == 0)
     quoted_starts = quotes[opening] + 1
     quoted_ends = np.minimum(np.append(quotes, len(characters))[opening + 1], line_ends[lines[opening]])
     plain &= ~covered(len(characters), quoted_starts, quoted_ends)
-    word_starts, word_ends = runs(plain & ~_NOT_IN_WORD.take(characters))
+    word_starts, word_ends = runs(plain & ~are_in(_NOT_IN_WORD, characters))
+    separators = np.flatnonzero(plain & are_in(_SEPARATOR, characters))
+    if not len(quotes) and not len(separators):
+        return word_starts, word_ends
     whole = ~np.isin(word_ends + 1, quoted_starts)  # a word that runs into a quote gives way to it
-    separators = np.flatnonzero(plain & _SEPARATOR.take(characters))
     starts = np.concatenate([word_starts[whole], quoted_starts, separators])
     order = starts.argsort(kind="stable")
     starts, ends = starts[order], np.concatenate([word_ends[whole], quoted_ends, separators])[order]

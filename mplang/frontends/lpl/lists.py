@@ -8,7 +8,7 @@ import numpy as np
 
 from mplang.core.arrays import Bools, Ints, first_true, ranges
 from mplang.core.diagnostics import Fault
-from mplang.core.fields import Fields, character_class, covered, runs
+from mplang.core.fields import Fields, are_in, character_class, covered, runs
 from mplang.core.limits import require_within
 from mplang.core.source import Places, Source, Span
 from mplang.core.symbols import Symbols, is_string, number_codes
@@ -82,7 +82,7 @@ class Items(NamedTuple):
 
 def split(span: Span, separators: str, is_file: bool = False) -> Items:
     source, start = span.source, span.start
-    is_item = ~character_class(separators).take(fields_of(source).bytes[start : span.end])
+    is_item = ~are_in(character_class(separators), fields_of(source).bytes[start : span.end])
     special = list((_SPECIAL_IN_FILE if is_file else _SPECIAL_IN_LIST).finditer(source.text, start, span.end))
     edges = np.array([found.span() for found in special], np.int64).reshape(-1, 2)
     quoted = edges[np.array([found[0][0] in "'\"" for found in special], bool)]

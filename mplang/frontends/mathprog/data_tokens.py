@@ -7,7 +7,7 @@ import numpy as np
 
 from mplang.core.arrays import Bools, Ints
 from mplang.core.diagnostics import MOST_ERRORS, Fault, together
-from mplang.core.fields import Fields, character_class, covered, runs
+from mplang.core.fields import Fields, are_in, character_class, covered, runs
 from mplang.core.source import Places, Source, Span
 from mplang.core.symbols import Symbols
 from mplang.frontends.mathprog.lexer import COMMENT, STRING
@@ -53,9 +53,9 @@ def split(source: Source, start: int, symbols: Symbols) -> Tokens:
     characters = fields.bytes[start:]
     enclosed = _enclosed(source.text[start:])
     outside = ~covered(len(characters), *enclosed) if len(enclosed[0]) else np.True_
-    in_word = _IN_WORD.take(characters) & outside
+    in_word = are_in(_IN_WORD, characters) & outside
     words = runs(in_word)
-    others = np.flatnonzero(~(in_word | _BLANK.take(characters)) & outside)
+    others = np.flatnonzero(~(in_word | are_in(_BLANK, characters)) & outside)
     is_string = np.isin(characters[enclosed[0]], list(b"'\""))
     starts = np.concatenate([words[0], enclosed[0][is_string], others])
     order = starts.argsort(kind="stable")

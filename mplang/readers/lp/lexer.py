@@ -7,7 +7,7 @@ import numpy as np
 
 from mplang.core.arrays import Array, Bools, Ints
 from mplang.core.diagnostics import Fault
-from mplang.core.fields import Fields, character_class, covered, runs
+from mplang.core.fields import Fields, are_in, character_class, covered, runs
 from mplang.core.source import Span
 from mplang.readers import Reading
 from mplang.readers.tokens import Tokens
@@ -58,7 +58,7 @@ def lex(reading: Reading) -> tuple[Tokens, Stream]:
     for sign in () if reading.source.text.isascii() else re.finditer(_TYPOGRAPHIC, reading.source.text):
         if is_ink[sign.start()]:  # it would be taken for part of a name
             raise Fault("syntax", f"write -, <= or >= in place of {sign[0]}", Span(reading.source, *sign.span()))
-    is_operator = _IS_OPERATOR.take(fields.bytes) & is_ink
+    is_operator = are_in(_IS_OPERATOR, fields.bytes) & is_ink
     _keep_subscripts(fields, is_ink, is_operator)
     for slash in re.finditer(r"\]\s*/", reading.source.text):
         is_operator[slash.end() - 1] = is_operator[slash.start()]
