@@ -13,6 +13,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 MOST_BYTES = 8 * 10**9
+_TIME_FOR_REPEATS = 25  # seconds
+_OUTPUTS = {"mplang.mps", "mplang.lp", "mplang.osil", "original.mps"}
 
 
 class Usage(NamedTuple):
@@ -27,7 +29,7 @@ class Usage(NamedTuple):
 
 def measure(command: Sequence[str], folder: Path, patience: int | None = None) -> Usage:
     """With `patience`, in seconds, a command that runs out of time or memory counts for what it took until then."""
-    for old in set(command) & {"mplang.mps", "mplang.lp", "mplang.osil"}:  # deleting it is no part of the job
+    for old in set(command) & _OUTPUTS:  # deleting it is no part of the job
         (folder / old).unlink(missing_ok=True)
     with tempfile.TemporaryFile() as log:
         started = time.perf_counter()
@@ -59,7 +61,24 @@ def _cap(seconds: int) -> None:
 def medians(commands: Sequence[Sequence[str]], folder: Path, repeats: int) -> list[Usage]:
     """The commands take turns, so that a busy moment falls on them all."""
     rounds = [[measure(command, folder) for command in commands] for _ in range(repeats)]
-    return [sorted(runs)[repeats // 2] for runs in zip(*rounds, strict=True)]
+    return [_median(runs) for runs in zip(*rounds, strict=True)]
+
+
+def beside_original(
+    command: Sequence[str], original: Sequence[str], folder: Path, repeats: int, patience: int
+) -> tuple[Usage, Usage]:
+    """They too take turns, but the original is not started again once it has had some time."""
+    ours, theirs = list[Usage](), list[Usage]()
+    for _ in range(repeats):
+        ours.append(measure(command, folder))
+        if sum(run.seconds for run in theirs) < _TIME_FOR_REPEATS and not any(run.was_stopped for run in theirs):
+            theirs.append(measure(original, folder, patience))
+    return _median(ours), theirs[-1] if theirs[-1].was_stopped else _median(theirs)
+
+
+def _median(runs: Sequence[Usage]) -> Usage:
+    """Of an even number, the faster of the two in the middle."""
+    return sorted(runs)[(len(runs) - 1) // 2]
 
 
 def mplang(*words: str) -> list[str]:

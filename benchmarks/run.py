@@ -12,7 +12,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from catalogue import CLIFFS, FIFTY_MILLION, MAIN, PMEDIAN, Workload
-from measuring import measure, medians, mplang, show, show_heading
+from measuring import beside_original, measure, medians, mplang, show, show_heading
 
 HERE = Path(__file__).resolve().parent
 PARTS = ("main", "cliffs", "start", "formats", "peers", "scale")
@@ -37,7 +37,7 @@ class Benchmark:
         show_heading("Small models", "Model", "mplang", "import numpy", "Time")
         for path in sorted((HERE.parent / "corpus/transport").iterdir()):
             commands = mplang("translate", str(path), "-o", "mplang.mps"), [sys.executable, "-c", "import numpy"]
-            ours, theirs = medians(commands, self._folder, 5 * self._repeats)
+            ours, theirs = medians(commands, self._folder, 3 * self._repeats)
             show(
                 [path.name, f"{ours.seconds:.3f} s", f"{theirs.seconds:.3f} s", f"{ours.seconds / theirs.seconds:.1f}x"]
             )
@@ -86,13 +86,13 @@ class Benchmark:
     def _beside_originals(self, title: str, workloads: Sequence[Workload], patience: int) -> None:
         show_heading(title, "Workload", "mplang", "Original", "Faster", "Memory", "Same problem")
         for workload in workloads:
-            (ours,) = medians([mplang("translate", *workload.paths, "-o", "mplang.mps")], self._folder, self._repeats)
-            program = workload.original[0]
+            command, program = mplang("translate", *workload.paths, "-o", "mplang.mps"), workload.original[0]
             if not shutil.which(program):
+                (ours,) = medians([command], self._folder, self._repeats)
                 show([workload.name, ours, f"{program} is not installed", "", "", ""])
                 continue
             (self._folder / "original.mps").unlink(missing_ok=True)
-            theirs = measure(workload.original, self._folder, patience)
+            ours, theirs = beside_original(command, workload.original, self._folder, self._repeats, patience)
             text = (self._folder / workload.model).read_text(errors="replace")
             sense = ["--maximise"] * (program != "zimpl" and bool(re.search(r"(?m)^\s*maximize\b|->\s*max\b", text)))
             verdict = (
@@ -132,7 +132,7 @@ def main() -> None:
     parser.add_argument("--part", action="append", choices=PARTS, help="only this table; can be repeated")
     parser.add_argument("-k", default="", metavar="WORD", help="only the workloads whose name contains the word")
     parser.add_argument("--model", nargs="+", action="append", default=[], type=Path, help="also a model of your own")
-    parser.add_argument("--repeats", type=int, default=3, help="mplang's time is the median of this many runs")
+    parser.add_argument("--repeats", type=int, default=5, help="mplang's time is the median of this many runs")
     arguments = parser.parse_args()
     package = importlib.util.find_spec("mplang")
     assert package and package.origin, "mplang is not installed"
