@@ -43,7 +43,7 @@ class _Parser(argparse.ArgumentParser):
 
 def _parsed(words: list[str]) -> argparse.Namespace:
     if not words or words[0] not in originals.SUMMARIES:
-        return _parser().parse_args(words)
+        return _parser(words[0] if words else "").parse_args(words)
     parser = _Parser(prog=f"mplang {words[0]}", add_help=False, allow_abbrev=False)
     add_common_arguments(parser)
     arguments, own = parser.parse_known_args(words[1:])  # the originals' options are not argparse's
@@ -75,11 +75,13 @@ def _run(arguments: argparse.Namespace) -> int:
     return status
 
 
-def _parser() -> argparse.ArgumentParser:
+def _parser(first_word: str) -> argparse.ArgumentParser:
+    """If the word names a command, the others are not loaded."""
+    names = sorted(module.name for module in iter_modules(commands.__path__))
     parser = _Parser(prog="mplang", description=mplang.__doc__, allow_abbrev=False)
     parser.add_argument("--version", action="version", version=f"mplang {mplang.__version__}")
     subparsers = parser.add_subparsers(required=True, metavar="COMMAND")
-    for name in sorted(module.name for module in iter_modules(commands.__path__)):
+    for name in [first_word] if first_word in names else names:
         command = import_module(f"{commands.__name__}.{name}")
         summary = (command.__doc__ or name).partition("\n")[0]
         sub = subparsers.add_parser(name, help=summary, description=summary, allow_abbrev=False)

@@ -147,7 +147,7 @@ class Fields:
     def strings(self, starts: Ints, ends: Ints) -> list[str]:
         result = np.empty(len(starts), object)
         for fields, block in _padded(self._characters, starts, ends):
-            result[fields] = block.astype(np.uint32).view(f"U{block.shape[1]}").ravel()
+            result[fields] = block.astype(np.uint32, order="C").view(f"U{block.shape[1]}").ravel()
         texts: list[str] = result.tolist()
         return texts
 
@@ -248,7 +248,9 @@ def _numbers(block: Array) -> Floats:
     numeric = _ACCEPTING.take(state >> 8)
     result = np.where(numeric, np.where(block[:, 0] == ord("-"), -digits, digits) / scale, np.nan)
     with np.errstate(over="ignore"):
-        result[numeric & ~is_plain] = block[numeric & ~is_plain].view(f"S{width}").ravel().astype(np.float64)
+        result[numeric & ~is_plain] = (
+            np.ascontiguousarray(block[numeric & ~is_plain]).view(f"S{width}").ravel().astype(np.float64)
+        )
     return result
 
 
@@ -261,8 +263,8 @@ def _padded(characters: Array, starts: Ints, ends: Ints) -> Iterator[tuple[Ints,
         while shortest <= longest:
             fields = np.flatnonzero((lengths >= shortest) & (lengths <= limit))
             if len(fields):
-                steps = np.arange(max(1, lengths[fields].max()))
-                block = characters.take(first[fields, None] + steps, mode="clip")
-                block *= steps < lengths[fields, None]
-                yield fields + low, block
+                steps = np.arange(max(1, lengths[fields].max()))[:, None]  # numpy is faster along the longer axis
+                block = characters.take(first[fields] + steps, mode="clip")
+                block *= steps < lengths[fields]
+                yield fields + low, block.T
             shortest, limit = limit + 1, limit * 3

@@ -6,7 +6,7 @@ its bit pattern, which falls outside both ranges.
 
 from collections.abc import Iterable, Sequence
 from functools import cached_property
-from itertools import count, filterfalse
+from itertools import compress, count, repeat
 from typing import TypeAlias
 
 import numpy as np
@@ -86,10 +86,15 @@ class Symbols:
         return code
 
     def string_codes(self, texts: Sequence[str]) -> Ints:
-        fresh = list(filterfalse(self._codes.__contains__, dict.fromkeys(texts)))
-        self._codes.update(zip(fresh, count(STRINGS + len(self.strings))))
-        self.strings += fresh
-        return np.fromiter(map(self._codes.__getitem__, texts), np.int64, len(texts))
+        codes = np.fromiter(map(self._codes.get, texts, repeat(0)), np.int64, len(texts))
+        if not (is_fresh := codes == 0).any():
+            return codes
+        fresh, first = list(compress(texts, is_fresh.tolist())), STRINGS + len(self.strings)
+        numbered = dict(zip(dict.fromkeys(fresh), count(first)))
+        self._codes.update(numbered)
+        self.strings += numbered
+        codes[is_fresh] = np.fromiter(map(numbered.__getitem__, fresh), np.int64, len(fresh))
+        return codes
 
     def encode(self, values: Sequence[Scalar]) -> Ints:
         return self.codes(self.array(values))

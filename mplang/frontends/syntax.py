@@ -52,7 +52,8 @@ class Scanner:
     """A PLY lexer, from a class of rules that do not overlap. The type of a SYMBOL token is its text."""
 
     def __init__(self, rules: type) -> None:
-        self._lexer = lex.lex(object=rules(), errorlog=lex.NullLogger(), reflags=0)
+        # `optimize` without a table file only skips PLY's checks of the rules, which would slow every start.
+        self._lexer = lex.lex(object=rules(), errorlog=lex.NullLogger(), reflags=0, optimize=True, lextab="")
 
     def tokens(self, source: Source, start: int = 0, end: int | None = None) -> Iterator[Token]:
         lexer = self._lexer.clone()
