@@ -40,10 +40,10 @@ def parse_template(text: str, single: bool) -> Template:
         if field[2] not in "ns":
             raise fault("bad-field-type", f"has the type {field[2]}, where n or s should be")
         fields.append(FieldChoice(int(field[1]) - 1, field[2] == "n"))
-    if not single and not keys:
-        raise fault(
-            "empty-template" if shape[1] is not None else "bad-template-brackets", "has no field between < and >"
-        )
+    if shape[1] is not None and not keys:
+        raise fault("empty-template", "has no field between < and >")
+    if not keys and len(values) != 1:
+        raise fault("not-one-field", 'must be one field, or have a tuple as in "<1s> 2n"')
     if len(values) > 1:
         raise fault("bad-template", "has more than one value after the tuple")
     return Template(fields[: len(keys)], fields[-1] if values else None)

@@ -104,6 +104,7 @@ DATA = '# title\n\n a , b ;c:d  e\n"x y"z,,2\n q\t1 # note\n,s\n7 8\n9 +1e1\n'
         ('param p := read "d" as "2n" match "q"; do print p;', "1"),
         ('param p[{7,9,1}] := read "d" as "<1n> 2s" skip 5 default "no"; do print p[9], p[1];', "+1e1no"),
         ('param p[{1,2} * {2,1}] := read "d" as "n+" skip 5; do print p[1,1], p[2,2];', "89"),
+        ('param p[{7,2,5}] := read "d" as "2n" skip 5 default 0; do print p[7], p[2], p[5];', "8100"),
         ('set S[<i> in {5,6}] := {read "d" as "<2n>" skip i use 1}; do print S[5], S[6];', "{<8>}{<10>}"),
     ],
 )
