@@ -31,6 +31,7 @@ class Page:
     def __init__(self, printer: Printer) -> None:
         self._printer, self._data = printer, list[str]()
         self._preface: list[str] = []
+        self._last_reasons: list[str] = []  # a run of statements that are left out gives them once
         self._sections = [_Section("", [])]
 
     def add(self, owner: int | None, blocks: Sequence[Block], own: Remarks, of_data: Remarks | None) -> None:
@@ -84,8 +85,11 @@ class Page:
 
     def _lines(self, block: Block, above: Sequence[str | None], beside: str | None) -> list[str]:
         comments, lines = list(above), list(block.piece.lines)
-        for note in block.notes:
-            comments += [f" {line}" for line in textwrap.wrap(f"mplang: {note.fault.message}.", WIDTH - 8)]
+        messages = [note.fault.message for note in block.notes]
+        is_left_out = all(line.startswith(self._printer.MARK) for line in lines)
+        for message in [] if is_left_out and not above and messages == self._last_reasons else messages:
+            comments += [f" {line}" for line in textwrap.wrap(f"mplang: {message}.", WIDTH - 8)]
+        self._last_reasons = messages if is_left_out else []
         for remark in filter(None, [block.description and f" {' '.join(block.description.split())}", beside]):
             if lines and len(remark.splitlines()) == 1 and len(lines[0]) + len(remark) < WIDTH + 10:
                 lines[0] += f"  {self._printer.MARK}{remark}"

@@ -1,5 +1,7 @@
 """Where no rewrite exists, one definition is evaluated or one statement expanded, and the user is told."""
 
+from pathlib import Path
+
 import pytest
 
 import mplang
@@ -120,3 +122,20 @@ def test_a_result_that_differs_is_refused(monkeypatch):
     monkeypatch.setattr(trial, "translated", lambda to, text, *rest: translated(to, text.replace("3", "4"), *rest))
     with pytest.raises(mplang.OutputError, match="would be a different problem"):
         mplang.convert("var x; minimize o: x; c: x >= 3;", "mathprog", to="zimpl")
+
+
+@every_target
+def test_a_faulty_table_that_is_never_used_is_left_out(target):
+    Path("t.csv").write_text("k,v\nb,1\n")
+    model = """set K := {"a"}; param unused{K};
+        table t IN "CSV" "t.csv": [k], unused ~ v;
+        var x >= 0; minimize o: 2 * x;"""
+    result = converted(model, "mathprog", target)
+    assert costs(result, target) == [2] and losses(result) == [("left-out", 1)]
+
+
+def test_statements_that_are_left_out_give_one_reason_once():
+    model = 'var x >= 0; minimize o: x; solve;\nprintf "a";\nprintf "b";\n# last\nprintf "c";'
+    result = converted(model, "mathprog", "zimpl")
+    assert losses(result) == [("left-out", line) for line in (2, 3, 5)]
+    assert result.count("mplang: this needs the solution") == 2 and result.count("printf") == 3

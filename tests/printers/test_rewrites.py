@@ -221,3 +221,21 @@ def test_positions_lags_and_zero_beyond_the_edge(target):
         variable x{t}; minimize o: sum{t} (10 * t + p[t-1] + q[t in late]) * x + sum{t} 1000 * x[t+2] + p[3] * x[2];
         end"""
     assert costs(converted(model, "lpl", target, strict=True), target) == [210, 25, 1132]
+
+
+@every_target
+@pytest.mark.parametrize("pairs", ["m in NEED[i], j in J", "j in J, m in NEED[i]", "(m,j) in NEED[i] cross J"])
+def test_an_empty_member_of_an_indexed_set_in_a_product(target, pairs):
+    model = f"""set J := 1..2; set NEED{{1..3}}; var x{{J}};
+        minimize o: sum{{i in 1..3}} sum{{{pairs}}} m * j * x[j];
+        data; set NEED[1] := ; set NEED[2] := 1 2; set NEED[3] := 4;"""
+    result = converted(model, "mathprog", target, strict=True)
+    assert costs(result, target) == [7, 14]
+    assert target != "zimpl" or ("without" in result) == ("cross" in pairs) == (" * J" in result)
+
+
+@pytest.mark.parametrize("word", ["kill", "null", "problem", "ref", "solve", "status", "wait"])
+def test_words_that_cmpl_keeps_for_itself(word):
+    model = f"var x[{{1, 2}}]; minimize o: sum <{word}> in {{1, 2}}: {word} * x[{word}];"
+    result = converted(model, "zimpl", "cmpl", strict=True)
+    assert costs(result, "cmpl") == [1, 2] and f"{word} in" not in result

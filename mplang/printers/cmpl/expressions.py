@@ -32,7 +32,8 @@ from mplang.printers.proofs import is_filled
 
 _RESERVED = """parameters variables objectives constraints objective constraint const var real integer binary string set
 max min count dim def len defset format type readcsv readstdin sqrt exp ln lg ld srand rand sin cos tan acos asin atan
-sinh cosh tanh abs ceil floor round in div mod echo error default break continue repeat sum include element"""
+sinh cosh tanh abs ceil floor round in div mod echo error default break continue repeat sum include element
+kill null problem ref solve status wait"""
 
 
 class Expressions(Printer):

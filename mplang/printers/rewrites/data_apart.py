@@ -9,6 +9,7 @@ from attrs import evolve
 
 from mplang import ir
 from mplang.core.arrays import joined, joined_columns
+from mplang.core.diagnostics import Fault
 from mplang.engine.outside import Content
 from mplang.ir.walk import descendants
 from mplang.printers.draft import Definition, Draft, Opaque
@@ -172,7 +173,10 @@ def _defined(statement: Definition, fill: ir.Fill | None, is_tabled: bool, draft
     if not instance or name not in instance.run.stores or name in draft.reworked:
         return statement
     if is_tabled:
-        draft.data[name] = instance.stored(name)
+        try:
+            draft.data[name] = instance.stored(name)
+        except Fault as fault:  # a table is checked only when it is used
+            return evolve(statement, formula=Opaque(fault.message, span=statement.span))
     elif fill:
         return _filled(statement, fill, draft)
     elif formula and _holds_data(statement, formula, draft):

@@ -58,12 +58,24 @@ def _products(entries: tuple[ir.Entry, ...]) -> list[ir.Entry]:
     result = [entries[0]]
     for loop in entries[1:]:
         last = result[-1]
-        if is_slice(loop) or is_slice(last) or not free_dummies(loop).isdisjoint(dummies_of(last)):
+        if _stands_alone(loop) or _stands_alone(last) or not free_dummies(loop).isdisjoint(dummies_of(last)):
             result.append(loop)
         else:
             members = ir.SetOperation("cross", last.set, loop.set, span=last.span)
             result[-1] = ir.Entry((*last.pattern, *loop.pattern), members, span=last.span)
     return result
+
+
+def _stands_alone(loop: ir.Entry) -> bool:
+    """A slice is no factor of a product, nor is a set that can be `{}`, whose tuples have no size."""
+    parts = [loop.set]
+    for part in parts:
+        match part:
+            case ir.Tuples(()) | ir.Reference(_, (_, *_)):
+                return True
+            case ir.SetOperation(_, first, second) | ir.Choice(_, first, second):
+                parts += first, second
+    return is_slice(loop)
 
 
 def _union(outer: list[ir.Domain], members: ir.Expr) -> ir.Expr:

@@ -1,10 +1,13 @@
 """ZIMPL's statements."""
 
+from functools import cached_property
+
 from mplang import ir
+from mplang.ir.walk import descendants
 from mplang.printers.draft import Definition
 from mplang.printers.kinds import Kind
 from mplang.printers.layout import SPACE, Break, Group, Text, lines_of, listed, one_line
-from mplang.printers.nodes import HUGE, dummies_used, is_slice, number_in
+from mplang.printers.nodes import HUGE, dummies_used, is_slice, number_in, referenced
 from mplang.printers.printer import UNION, Phrase, Piece
 from mplang.printers.zimpl import data
 from mplang.printers.zimpl.expressions import Expressions
@@ -48,7 +51,14 @@ class Statements(Expressions):
         if self._reads(node) and not node.domain.entries:
             records = data.records(self.names.of(node.name), sheet.sets[0] if sheet and sheet.sets else [])
             return Piece(lines_of(self._defined(head, f"{{{self._read(node, kinds, None)}}}")), records)
-        return Piece(data.listed_set(lines_of(head), sheet, kinds))
+        return Piece(data.listed_set(lines_of(head), sheet, kinds, node.name in self._factors))
+
+    @cached_property
+    def _factors(self) -> set[str]:
+        """The names that stand in a product of sets."""
+        nodes = (node for statement in self.draft.program.statements for node in descendants(statement))
+        products = (node for node in nodes if isinstance(node, ir.SetOperation) and node.operator == "cross")
+        return set().union(*map(referenced, products))
 
     def _parameter_declaration(self, node: ir.ParameterDeclaration) -> Text | Piece:
         head, sheet = self._head("param", node, node.formula), self.sheet(node.name)
