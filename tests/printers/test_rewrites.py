@@ -239,3 +239,10 @@ def test_words_that_cmpl_keeps_for_itself(word):
     model = f"var x[{{1, 2}}]; minimize o: sum <{word}> in {{1, 2}}: {word} * x[{word}];"
     result = converted(model, "zimpl", "cmpl", strict=True)
     assert costs(result, "cmpl") == [1, 2] and f"{word} in" not in result
+
+
+def test_an_empty_set_from_a_file_in_a_product():
+    model = """set E; set J := 1..2; var x{J};
+        minimize o: x[1] + 3 * x[2] + sum{e in E, j in J} x[j]; data; set E := ;"""
+    result = converted(model, "mathprog", "zimpl", strict=True, data_file="data.txt")
+    assert costs(result, "zimpl") == [1, 3] and "union" in result

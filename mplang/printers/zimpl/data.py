@@ -17,22 +17,25 @@ def records(name: str, rows: Iterable[Sequence[str]]) -> list[str]:
     return [",".join([name, *row]) for row in rows]
 
 
-def listed_set(head: list[str], sheet: Sheet | None, kinds: Sequence[Kind], is_factor: bool) -> list[str]:
-    """`{}` forgets the size of its tuples, which a product of sets needs."""
+def empty_set(kinds: Sequence[Kind]) -> str:
+    """`{}` and an empty `read` forget the size of their tuples, which a product of sets needs."""
     sample = _angled(['""' if kind.text else "0" for kind in kinds])
-    nothing = f"{{{sample}}} without {{{sample}}}"
+    return f"{{{sample}}} without {{{sample}}}"
+
+
+def listed_set(head: list[str], sheet: Sheet | None, kinds: Sequence[Kind], is_factor: bool) -> list[str]:
     if sheet and sheet.run:
         return _statement(head, ["{{{} to {}}}".format(*sheet.run)])
     words = []
     for key, members in zip(sheet.keys, sheet.sets, strict=True) if sheet else ():
         if not members and is_factor and key:
-            words.append(f"{_angled(key)} {nothing}")
+            words.append(f"{_angled(key)} {empty_set(kinds)}")
             continue
         items = [member[0] if len(member) == 1 else _angled(member) for member in members] or [""]
         items[0] = f"{_angled(key)} {{{items[0]}" if key else f"{{{items[0]}"
         items[-1] += "}"
         words += [", ".join(items)] if key and sum(map(len, items)) + 2 * len(items) < WIDTH - 4 else items
-    return _statement(head, [nothing] if words in ([], ["{}"]) else words)
+    return _statement(head, [empty_set(kinds)] if words in ([], ["{}"]) else words)
 
 
 def listed_parameter(head: list[str], sheet: Sheet, default: str | None) -> list[str]:

@@ -50,7 +50,8 @@ class Statements(Expressions):
         kinds = list(self.draft.kinds.declared(node.name))
         if self._reads(node) and not node.domain.entries:
             records = data.records(self.names.of(node.name), sheet.sets[0] if sheet and sheet.sets else [])
-            return Piece(lines_of(self._defined(head, f"{{{self._read(node, kinds, None)}}}")), records)
+            rest = "" if records else f" union ({data.empty_set(kinds)})"
+            return Piece(lines_of(self._defined(head, f"{{{self._read(node, kinds, None)}}}{rest}")), records)
         return Piece(data.listed_set(lines_of(head), sheet, kinds, node.name in self._factors))
 
     @cached_property
