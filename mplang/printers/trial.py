@@ -34,7 +34,7 @@ def compared(source: Problem, converted: Problem, rescales: bool) -> Comparison:
 
 
 def _plain(problem: Problem, rescales: bool) -> Problem:
-    """Without what the languages treat differently: rounding noise, and rows that cannot fail."""
+    """Without what the languages treat differently: rounding noise, rows that cannot fail, and the sense of 0."""
 
     def denoised(values: Floats) -> Floats:
         return np.where(np.abs(values) <= _NOISE, 0, values)
@@ -60,4 +60,5 @@ def _plain(problem: Problem, rescales: bool) -> Problem:
         column_upper=denoised(problem.column_upper),
         cost=denoised(problem.cost),
         constant=float(denoised(np.array(problem.constant))),
+        maximize=problem.maximize and bool(problem.cost.any() or problem.cost_products or problem.constant),
     ).only_rows(np.flatnonzero(~is_idle))

@@ -139,3 +139,15 @@ def test_statements_that_are_left_out_give_one_reason_once():
     result = converted(model, "mathprog", "zimpl")
     assert losses(result) == [("left-out", line) for line in (2, 3, 5)]
     assert result.count("mplang: this needs the solution") == 2 and result.count("printf") == 3
+
+
+@every_target
+def test_an_objective_that_its_data_leaves_empty(target):
+    model = "set S; var x{S}; var y; maximize o: sum{s in S} x[s]; c: y >= 1; data; set S := ;"
+    assert mplang.translate(converted(model, "mathprog", target), target).row_lower.max() == 1
+
+
+def test_unused_definitions_that_cannot_be_worked_out():
+    model = """param n > 0; set V default 1..n; param y{i in V} default sin(i);
+        var x >= 0; minimize o: 2 * x; data; param n := 0; set V := ;"""
+    assert costs(converted(model, "mathprog", "lpl"), "lpl") == [2]

@@ -93,7 +93,8 @@ class _Indices:
         draft = self._draft
         if (key := ("numbers", base.name)) not in draft.tables:
             name, members = draft.fresh(draft.spelling(base.name), "value"), listed(base.name, draft)
-            assert members
+            if not members:
+                raise draft.lacks("way to take the elements of this set as numbers", base)
             about = "the number that each element names"
             table = ir.ParameterDeclaration(name, over(draft.dummies(1), base), True, description=about, span=base.span)
             draft.add(draft.with_data(table, Content(members, members[0])))
