@@ -31,7 +31,10 @@ def base_of(dummy: str, scope: Scope, draft: Draft) -> Base:
     assert loop and isinstance(loop.set, Base)
     if isinstance(loop.set, ir.Range) or is_plain_set(loop.set.name, draft):
         return loop.set
-    return axes_of(loop.set.name, draft)[dummies_of(loop).index(dummy)]
+    axes = axes_of(loop.set.name, draft)
+    if len(loop.pattern) > len(axes):  # the source takes that only if the set is empty
+        raise draft.lacks("loop with more indices than the members of its set have", loop)
+    return axes[dummies_of(loop).index(dummy)]
 
 
 def first_of(base: Base, draft: Draft) -> ir.Expr | None:

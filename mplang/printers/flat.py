@@ -183,7 +183,9 @@ class Flat:
         return words
 
     def _members(self, block: Block, printer: Printer) -> list[str]:
-        if block.role or block.name not in self._draft.declared:
+        if block.role:
+            raise Unsupported(f"this needs the columns that {block.name} adds", self._draft.step.statement)
+        if block.name not in self._draft.declared:
             raise Unsupported(f"{block.name} has no declaration", self._draft.step.statement)
 
         def spell(place: int) -> Callable[[Scalar], str]:

@@ -5,7 +5,7 @@ import math
 import pytest
 
 import mplang
-from tests.support.converting import converted, costs, every_target, squeezed
+from tests.support.converting import assert_accepted, converted, costs, every_target, squeezed
 from tests.support.enumeration import admitted
 
 
@@ -246,3 +246,33 @@ def test_an_empty_set_from_a_file_in_a_product():
         minimize o: x[1] + 3 * x[2] + sum{e in E, j in J} x[j]; data; set E := ;"""
     result = converted(model, "mathprog", "zimpl", strict=True, data_file="data.txt")
     assert costs(result, "zimpl") == [1, 3] and "union" in result
+
+
+@pytest.mark.parametrize(
+    ("product", "expected"),
+    [("c[]T * x[] * y", 3), ("y * c[]T * x[]", 3), ("c[]T * x[] * c[]T * z[]", 9), ("c[]T * x[] / c[]T * z[]", 4.5)],
+)
+def test_a_sum_in_a_product_for_cmpl(product, expected):
+    model = f"parameters: c[] := (1, 2); variables: x[1..2], z[1..2], y: binary; objectives: o: {product} -> max;"
+    result = mplang.convert(model, "cmpl", to="cmpl", strict=True)
+    assert_accepted(result, "cmpl")
+    assert "(sum" not in result and "* sum" not in result and "} *" not in result
+    assert mplang.solve(result, "cmpl").objective == pytest.approx(expected)
+
+
+def test_zimpl_has_no_start_value_for_a_real_variable():
+    model = "model m; variable x [0,4] := 2; integer variable k [0,4] := 3; maximize o: x + 2*k; end"
+    result = converted(model, "lpl", "zimpl")
+    assert result.count("startval") == 1 and [d.code for d in result.diagnostics] == ["hint-dropped"]
+
+
+def test_zimpl_takes_a_default_over_an_empty_set_in_one_way():
+    model = """set M; param least{M} default 2; var x >= 0; minimize o: 3 * x;
+        c{m in M}: x >= least[m]; data; set M := ;"""
+    assert "param least[{}] := default 2;" in converted(model, "mathprog", "zimpl", strict=True)
+
+
+@every_target
+def test_more_indices_than_an_empty_set_has_components(target):
+    model = "set A := {1, 2}; var x[A * A]; minimize o: 3 * x[1,1] + sum <i,j> in A - A with i + 1 == j: x[i,j];"
+    assert max(costs(mplang.convert(model, "zimpl", to=target), target)) == 3

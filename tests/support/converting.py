@@ -30,6 +30,12 @@ def converted(source, dialect, target, **options):
     return result
 
 
+def assert_accepted(text, target):
+    """For a result to which the original adds columns and costs of its own."""
+    if shutil.which(target):
+        _by_original(text, target)
+
+
 def _costs_in(path):
     if path.suffix == ".osil":  # cmpl does not escape names, so this need not be XML
         return map(float, re.findall(r"<coef [^>]*>([^<]*)", path.read_text(errors="replace")))

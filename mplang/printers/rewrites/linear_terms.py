@@ -4,7 +4,7 @@ from attrs import evolve
 
 from mplang import ir
 from mplang.printers.draft import Draft
-from mplang.printers.nodes import Scope, call, literal, number_in, signed_terms, times, total
+from mplang.printers.nodes import Scope, call, changed, literal, number_in, signed_terms, times, total, with_new_dummies
 from mplang.printers.rewrites.each_node import each_node
 
 
@@ -49,7 +49,7 @@ def _terms(node: ir.Expr, factor: ir.Expr, is_negated: bool, draft: Draft) -> li
             rights = _terms(right, literal(1, node), False, draft)
             lefts = _terms(left, factor, is_negated, draft)
             return [
-                (minus != sign, call("multiply", first, second)) for minus, first in lefts for sign, second in rights
+                (minus != sign, _product(first, second, draft)) for minus, first in lefts for sign, second in rights
             ]
         case ir.Reduce("sum", _, body):
             return [(is_negated, evolve(node, body=_sum(body, factor, False, draft)))]
@@ -58,3 +58,19 @@ def _terms(node: ir.Expr, factor: ir.Expr, is_negated: bool, draft: Draft) -> li
             return [(is_negated, evolve(node, then=then, otherwise=otherwise))]
     is_zero = number_in(factor) == 0 and draft.is_form(node)
     return [(is_negated, call("multiply", factor, node) if is_zero else times(factor, node))]
+
+
+def _product(first: ir.Expr, second: ir.Expr, draft: Draft) -> ir.Expr:
+    """Of two terms. One that is a sum or a choice takes the other inside."""
+    for outer, other in (first, second), (second, first):
+        if draft.is_form(outer) and isinstance(outer, ir.Reduce | ir.Choice):
+            other = with_new_dummies(other, draft.dummy)
+            parts = ["body"] if isinstance(outer, ir.Reduce) else ["then", "otherwise"]
+            return changed(outer, **{part: _times_term(getattr(outer, part), other, draft) for part in parts})
+    return call("multiply", first, second)
+
+
+def _times_term(terms: ir.Expr, term: ir.Expr, draft: Draft) -> ir.Expr:
+    if number_in(terms) == 0:
+        return terms
+    return total([(minus, _product(part, term, draft)) for minus, part in signed_terms(terms)], terms)

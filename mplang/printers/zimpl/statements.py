@@ -2,9 +2,12 @@
 
 from functools import cached_property
 
+from attrs import evolve
+
 from mplang import ir
 from mplang.ir.walk import descendants
 from mplang.printers.draft import Definition
+from mplang.printers.instance import size_of
 from mplang.printers.kinds import Kind
 from mplang.printers.layout import SPACE, Break, Group, Text, lines_of, listed, one_line
 from mplang.printers.nodes import HUGE, dummies_used, is_slice, number_in, referenced
@@ -76,8 +79,9 @@ class Statements(Expressions):
             return Piece(data.listed_parameter(lines_of(head), sheet, default))
         if not node.domain.entries:
             raise self.draft.lacks("parameter without a value", node)
-        if default is None:  # it has no members, and ZIMPL takes that only in this way
-            return f"param {self.names.of(node.name)}[{{}}] := default 0;"
+        if default is None or (self.draft.instance and size_of(node.domain, self.draft.lazy_run()) == 0):
+            # It has no members, and ZIMPL takes that only in this way.
+            return f"param {self.names.of(node.name)}[{{}}] := default {default or 0};"
         return self._defined(head, f"default {default}")
 
     def _subsets(self, node: ir.Subsets) -> Phrase:
@@ -85,6 +89,10 @@ class Statements(Expressions):
         return self._function("subsets" if sizes else "powerset", node.set, *sizes)
 
     def _variable_declaration(self, node: ir.VariableDeclaration) -> Text:
+        if (node.priority or node.start) and (node.type == "continuous" or node.implied):
+            message = "ZIMPL has start values and priorities only for integers; the solutions stay the same"
+            self.draft.note("hint-dropped", message, node.span)
+            node = evolve(node, priority=None, start=None)
         head = self._head("var", node, node.lower, node.upper, node.priority, node.start)
         kind = ("implicit " if node.implied else "") + ("" if node.type == "continuous" else node.type)
         options: list[Text] = [kind] if kind else []
