@@ -42,7 +42,8 @@ def options_of(lines: Sequence[Span], warn: Callable[[Fault], None]) -> Options:
             options.data.append(_data_line(line, rest))
         elif found[1] not in ("arg", "opt", "display"):
             notes = suggestion(found[1], ["arg", "opt", "display", "data"])
-            raise Fault("syntax", "a header line starts with %data, %arg, %opt or %display", line, *notes)
+            message = "this is not acted on: a header line starts with %data, %arg, %opt or %display"
+            warn(Fault("ignored-option", message, line, *notes))
         elif found[1] != "arg" or not _follow(_WORD.findall(found[2]), options, line):
             ignored.append(line)
     if ignored:

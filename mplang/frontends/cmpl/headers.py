@@ -59,7 +59,10 @@ def header(node: Syntax, expressions: Expressions) -> Local | ir.Expr:
         if name.text in scope.locals or name.text in scope.globals or [n.text for n in names].count(name.text) > 1:
             raise Fault("name-taken", f"{name.text} is defined already, so it cannot be a local parameter", name)
     value = expressions.value(source)
-    if node.kind == "iteration" or target.kind == "tuple":
+    is_one_value = isinstance(value, Scalar) and not isinstance(value.expr, ir.Fail) and target.kind != "tuple"
+    if node.kind == "iteration" and is_one_value:
+        scope.warn(Fault("loop-over-one", "this is no set, so the loop has one round, with this value", source))
+    elif node.kind == "iteration" or target.kind == "tuple":
         value = as_set(value, source)
         if target.kind == "tuple" and value.components and value.arity != len(names):
             message = f"this has {counted(len(names), 'component')}, but the members of the set have {value.arity}"

@@ -25,30 +25,34 @@ class Statements(Declarations):
 
     def lower(self, node: Syntax) -> list[ir.Statement]:
         name = node.parts[0]
-        if node.kind.endswith("parameter") and (earlier := self._scope.get(name.text)) and earlier.kind == "parameter":
+        if node.kind.endswith("parameter") and (earlier := self._scope.get(name.text)):
             if name.text not in self._defined:
-                message = f"{name.text} keeps the value that it was given at {earlier.span}"
+                message = f"{name.text} stays as it was declared at {earlier.span}"
                 self._scope.warn(Fault("redefined-parameter", message, name))
             return []
         lower: Callable[[Syntax], Iterable[ir.Statement]] = getattr(self, f"_{node.kind}")
         with exhaustion_at(node), self._scope.nested():
             return list(lower(node))
 
-    def _row_name(self, name: Token) -> str:
-        if (earlier := self._row_names.setdefault(name.text, name)) is not name:
+    def _row_name(self, name: Token, is_reserved: bool) -> str:
+        """The name of an objective or of a special ordered set may be used again."""
+        if earlier := self._row_names.get(name.text):
             raise Fault("duplicate-row-name", f"the name {name.text} is used twice", name, f"first at {earlier}")
+        if is_reserved:
+            self._row_names[name.text] = name
         return name.text
 
     def _objective(self, node: Syntax) -> Sequence[ir.Statement]:
         sense, name, form = node.parts
-        row_name, value = self._row_name(name), self._expressions.form(form).expr
+        row_name, value = self._row_name(name, False), self._expressions.form(form).expr
         if self.objective:
             self._scope.warn(Fault("second-objective", f"this objective replaces {self.objective.name}", name))
         self.objective = ir.Objective(row_name, ir.Domain(span=node), sense.text == "maximize", value, span=node)
         return [self.objective]
 
     def _constraint(self, node: Syntax) -> Sequence[ir.Statement]:
-        name, rule = self._row_name(node.parts[0]), lower_rule(node.parts[1], self._expressions)
+        name = self._row_name(node.parts[0], node.summary.startswith("subto"))
+        rule = lower_rule(node.parts[1], self._expressions)
         domain, body = (rule.domain, rule.body) if isinstance(rule, ir.ForEach) else (ir.Domain(span=node), rule)
         return [ir.Constraint(name, domain, body, span=node)]
 

@@ -176,7 +176,6 @@ def test_values_from_outside():
         (f"{ARRAYS}\nx[] <= b[];", "stopped", "x[] <= b[];"),
         (f"{ARRAYS}\nb[] * z[] <= 1;", "wrong-type", "b[] * z[]"),
         (f"{ARRAYS}\nA[,] <= 1;", "wrong-type", "A[,]"),
-        ("%date\nparameters: a := 1;", "syntax", "%date"),
         ("par: n := 3; var: x[1..n]: real; obj: x[1] -> max;", "cmpl-2", "par:"),
         ("parameters: c := (1, 2); variables: x[1..2]: real; objectives: c^T * x -> max;", "cmpl-2", "^T"),
     ],
@@ -223,3 +222,16 @@ def test_a_data_file_as_an_option_in_the_header():
     Path("my data.cdat").write_text("%n < 3 >")
     model = mplang.translate('%arg -data "my data.cdat"\nvariables: x: real; constraints: x >= n;', "cmpl")
     assert (model.row_lower.tolist(), model.diagnostics) == ([3], ())
+
+
+def test_a_loop_over_a_number_has_one_round():
+    text = "parameters: n := 3; variables: x[1..n]: real; objectives: o: sum{t in n: t * x[t]} -> min;"
+    model = mplang.translate(text + "constraints: { t in 2: x[t] >= t; }", "cmpl")
+    assert (model.column_names, model.cost.tolist(), model.row_lower.tolist()) == (("x(2)", "x(3)"), [0, 3], [2])
+    assert [d.code for d in model.diagnostics] == ["loop-over-one"]
+
+
+def test_an_unknown_header_line_is_a_warning():
+    model = mplang.translate("%dispaly nonZeros\nvariables: x: real; objectives: o: 2 * x -> min;", "cmpl")
+    (note,) = model.diagnostics
+    assert (model.cost.tolist(), note.code, note.notes) == ([2], "ignored-option", ("did you mean display?",))

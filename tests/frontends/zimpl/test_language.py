@@ -146,3 +146,24 @@ def test_the_dialect_is_told_from_the_text():
 
 def test_the_grammar_is_unambiguous():
     assert GRAMMAR.generate()[2] == []
+
+
+def test_the_name_of_an_objective_or_special_set_can_be_used_again():
+    model = mplang.translate(
+        """set I := {1..3}; var x[I] <= 4;
+        sos c: type1: sum <i> in I: i * x[i];
+        minimize c: x[1];
+        maximize c: sum <i> in I: i * x[i];
+        subto c: forall <i> in I: x[i] <= i;""",
+        "zimpl",
+    )
+    assert model.cost.tolist() == model.row_upper.tolist() == [1, 2, 3]
+    assert model.solve().objective == 9
+
+
+@pytest.mark.parametrize(
+    ("first", "shown", "expected"), [("set a := {4};", "card(a)", "1"), ("defnumb a(k) := 2 * k;", "a(3)", "6")]
+)
+def test_a_parameter_with_a_name_in_use_is_passed_over(first, shown, expected):
+    assert printed(f"{first} param a := 9; do print {shown};", "zimpl") == expected + "\n"
+    assert [d.code for d in mplang.translate(f"{first} param a := 9;", "zimpl").diagnostics] == ["zimpl-216"]
