@@ -266,12 +266,22 @@ class Draft:
         declaration = evolve(declaration, formula=None, default=None)
         if isinstance(declaration, ir.SetDeclaration):
             is_filled = bool(content.values.any())
-            declaration = evolve(declaration, arity=len(content.tuples) if is_filled else declaration.arity or 1)
+            arity = len(content.tuples) if is_filled else declaration.arity or self._arity_in_use(declaration.name)
+            declaration = evolve(declaration, arity=arity)
             content = content if is_filled else Content(content.keys, content.values, [joined([])] * declaration.arity)
         self.data[declaration.name] = content
         self.defaults_in_data.discard(declaration.name)
         self.register(declaration)
         return declaration
+
+    def _arity_in_use(self, name: str) -> int:
+        """An empty set has tuples of the size that is asked of it."""
+        for node in (node for statement in self.program.statements for node in descendants(statement)):
+            match node:
+                case ir.Entry(parts, ir.Reference(used)) | ir.Member(parts, ir.Reference(used)) if used == name:
+                    if parts:
+                        return len(parts)
+        return 1
 
 
 def _results(body: ir.Expr) -> list[ir.Expr]:

@@ -276,3 +276,30 @@ def test_zimpl_takes_a_default_over_an_empty_set_in_one_way():
 def test_more_indices_than_an_empty_set_has_components(target):
     model = "set A := {1, 2}; var x[A * A]; minimize o: 3 * x[1,1] + sum <i,j> in A - A with i + 1 == j: x[i,j];"
     assert max(costs(mplang.convert(model, "zimpl", to=target), target)) == 3
+
+
+@every_target
+@pytest.mark.parametrize("use", ["forall <i,j> in NONE: x[i] <= x[j]", "forall <i> in I with <i,i> in NONE: x[i] <= 0"])
+def test_an_empty_set_has_the_tuples_that_its_uses_ask_for(target, use):
+    model = f"set I := {{1, 2}}; set NONE := {{}}; var x[I]; minimize o: x[1] + 3 * x[2]; subto c: {use};"
+    assert costs(converted(model, "zimpl", target, strict=True), target) == [1, 3]
+
+
+@pytest.mark.parametrize(
+    ("model", "dialect"),
+    [
+        (
+            "model m; set t := 1..2; variable x{t}; y{t|t>1}; constraint c{t}: 1 <= x <= y + 4; "
+            "minimize o: x[1] + 3*x[2]; end",
+            "lpl",
+        ),
+        (
+            "variables: x[1..2]: real; objectives: o: x[1] + 3 * x[2] -> min; "
+            "constraints: c {t in 1..2: x[t] >= 1; {t > 1: x[t] <= 4;} }",
+            "cmpl",
+        ),
+    ],
+)
+def test_in_zimpl_no_if_follows_an_and(model, dialect):
+    result = converted(model, dialect, "zimpl", strict=True)
+    assert costs(result, "zimpl") == [1, 3] and "and if" not in squeezed(result)

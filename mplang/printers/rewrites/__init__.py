@@ -53,6 +53,7 @@ _OF_STATEMENTS = (
     ("evaluate_the_rest", _ALL),
     ("name_tested_sets", "mathprog"),
     ("choices_of_forms", "zimpl"),
+    ("one_relation_each", "zimpl"),
     ("one_entry_per_loop", "zimpl"),
     ("operands_as_names", "cmpl"),
     ("sets_as_flags", "cmpl"),

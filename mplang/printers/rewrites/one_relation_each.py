@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 from attrs import evolve
 
 from mplang import ir
+from mplang.ir.walk import descendants
 from mplang.printers.draft import Draft
 from mplang.printers.nodes import negation, restricted
 from mplang.printers.rewrites.merge_loops import joined
@@ -44,12 +45,13 @@ def leaves(domain: ir.Domain, rule: ir.Rule, draft: Draft) -> Iterator[tuple[ir.
 
 
 def _is_zimpl(rule: ir.Rule | None, is_inner: bool = False) -> bool:
-    """There the loops come first."""
+    """There the loops come first, and no `if` follows an `and`."""
     match rule:
         case ir.ForEach(_, body):
             return not is_inner and _is_zimpl(body)
         case ir.Together(parts):
-            return bool(parts) and all(_is_zimpl(part, True) for part in parts)
+            has_later_if = any(isinstance(node, ir.When) for part in parts[1:] for node in descendants(part))
+            return bool(parts) and not has_later_if and all(_is_zimpl(part, True) for part in parts)
         case ir.When(_, then, otherwise):
             return _is_zimpl(then, True) and _is_zimpl(otherwise, True)
     return True
