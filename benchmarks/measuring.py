@@ -14,7 +14,6 @@ from typing import NamedTuple
 
 MOST_BYTES = 8 * 10**9
 _TIME_FOR_REPEATS = 25  # seconds
-_OUTPUTS = {"mplang.mps", "mplang.lp", "mplang.osil", "original.mps"}
 
 
 class Usage(NamedTuple):
@@ -29,7 +28,7 @@ class Usage(NamedTuple):
 
 def measure(command: Sequence[str], folder: Path, patience: int | None = None) -> Usage:
     """With `patience`, in seconds, a command that runs out of time or memory counts for what it took until then."""
-    for old in set(command) & _OUTPUTS:  # deleting it is no part of the job
+    for old in set(command) & {"mplang.mps", "mplang.lp", "mplang.osil"}:  # deleting it is no part of the job
         (folder / old).unlink(missing_ok=True)
     with tempfile.TemporaryFile() as log:
         started = time.perf_counter()
@@ -72,6 +71,7 @@ def beside_original(
     for _ in range(repeats):
         ours.append(measure(command, folder))
         if sum(run.seconds for run in theirs) < _TIME_FOR_REPEATS and not any(run.was_stopped for run in theirs):
+            (folder / "original.mps").unlink(missing_ok=True)  # zimpl's command does not spell out that name
             theirs.append(measure(original, folder, patience))
     return _median(ours), theirs[-1] if theirs[-1].was_stopped else _median(theirs)
 

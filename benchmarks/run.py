@@ -91,7 +91,6 @@ class Benchmark:
                 (ours,) = medians([command], self._folder, self._repeats)
                 show([workload.name, ours, f"{program} is not installed", "", "", ""])
                 continue
-            (self._folder / "original.mps").unlink(missing_ok=True)
             ours, theirs = beside_original(command, workload.original, self._folder, self._repeats, patience)
             text = (self._folder / workload.model).read_text(errors="replace")
             sense = ["--maximise"] * (program != "zimpl" and bool(re.search(r"(?m)^\s*maximize\b|->\s*max\b", text)))

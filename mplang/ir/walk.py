@@ -23,9 +23,9 @@ def children(node: Node) -> list[Node]:
     return found
 
 
-def descendants(node: Node) -> Iterator[Node]:
-    """The node and all inside it."""
-    waiting = [node]
+def descendants(*nodes: Node) -> Iterator[Node]:
+    """Each node and all inside it."""
+    waiting = list(reversed(nodes))
     while waiting:
         node = waiting.pop()
         yield node

@@ -276,7 +276,7 @@ class Draft:
 
     def _arity_in_use(self, name: str) -> int:
         """An empty set has tuples of the size that is asked of it."""
-        for node in (node for statement in self.program.statements for node in descendants(statement)):
+        for node in descendants(*self.program.statements):
             match node:
                 case ir.Entry(parts, ir.Reference(used)) | ir.Member(parts, ir.Reference(used)) if used == name:
                     if parts:

@@ -26,7 +26,7 @@ def origin_of(dummy: ir.Dummy, loop: ir.Entry) -> Origin:
 def usual_dummies(statements: Iterable[ir.Statement]) -> dict[Origin, list[str]]:
     """What the source calls the members of each set."""
     usual: dict[Origin, list[str]] = {}
-    for loop in (node for statement in statements for node in descendants(statement) if isinstance(node, ir.Entry)):
+    for loop in (node for node in descendants(*statements) if isinstance(node, ir.Entry)):
         for dummy in (part for part in loop.pattern if isinstance(part, ir.Dummy)):
             origin, name = origin_of(dummy, loop), dummy.name.partition("#")[0]
             if origin[0] and name and not _ILLEGAL.search(name) and name not in usual.get(origin, ()):

@@ -24,7 +24,7 @@ def without_stages(steps: Sequence[ir.Statement], catalogue: Catalogue) -> list[
         written |= writes(step)
         frozen.append(_each_stage(step, partial(_frozen, written)))
     first = next(step for step in frozen if solves(step))
-    asks_status = any(isinstance(part, ir.Solved) for step in steps for part in descendants(step))
+    asks_status = any(isinstance(part, ir.Solved) for part in descendants(*steps))
     needed, blocks = set[str](), []
     for step in reversed(frozen):
         if not isinstance(step, Stage):  # a later round can read what an earlier one solved

@@ -55,6 +55,7 @@ _OF_STATEMENTS = (
     ("choices_of_forms", "zimpl"),
     ("one_relation_each", "zimpl"),
     ("one_entry_per_loop", "zimpl"),
+    ("hints_only_for_integers", "zimpl"),
     ("operands_as_names", "cmpl"),
     ("sets_as_flags", "cmpl"),
     ("loops_over_wholes", "cmpl"),

@@ -9,7 +9,7 @@ from mplang.printers.draft import Draft
 
 def names_for_indices(statements: Sequence[ir.Statement], draft: Draft) -> Iterable[ir.Statement]:
     if draft.order.dialect == "lpl":
-        dummies = {n.name.partition("#")[0] for s in statements for n in descendants(s) if isinstance(n, ir.Dummy)}
+        dummies = {n.name.partition("#")[0] for n in descendants(*statements) if isinstance(n, ir.Dummy)}
         for name in dummies & draft.declared.keys():
             if len(name) <= 2:
                 is_free = name.upper() not in draft.names | dummies

@@ -50,7 +50,7 @@ def _is_zimpl(rule: ir.Rule | None, is_inner: bool = False) -> bool:
         case ir.ForEach(_, body):
             return not is_inner and _is_zimpl(body)
         case ir.Together(parts):
-            has_later_if = any(isinstance(node, ir.When) for part in parts[1:] for node in descendants(part))
+            has_later_if = any(isinstance(node, ir.When) for node in descendants(*parts[1:]))
             return bool(parts) and not has_later_if and all(_is_zimpl(part, True) for part in parts)
         case ir.When(_, then, otherwise):
             return _is_zimpl(then, True) and _is_zimpl(otherwise, True)

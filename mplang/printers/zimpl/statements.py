@@ -2,8 +2,6 @@
 
 from functools import cached_property
 
-from attrs import evolve
-
 from mplang import ir
 from mplang.ir.walk import descendants
 from mplang.printers.draft import Definition
@@ -60,7 +58,7 @@ class Statements(Expressions):
     @cached_property
     def _factors(self) -> set[str]:
         """The names that stand in a product of sets."""
-        nodes = (node for statement in self.draft.program.statements for node in descendants(statement))
+        nodes = descendants(*self.draft.program.statements)
         products = (node for node in nodes if isinstance(node, ir.SetOperation) and node.operator == "cross")
         return set().union(*map(referenced, products))
 
@@ -89,10 +87,6 @@ class Statements(Expressions):
         return self._function("subsets" if sizes else "powerset", node.set, *sizes)
 
     def _variable_declaration(self, node: ir.VariableDeclaration) -> Text:
-        if (node.priority or node.start) and (node.type == "continuous" or node.implied):
-            message = "ZIMPL has start values and priorities only for integers; the solutions stay the same"
-            self.draft.note("hint-dropped", message, node.span)
-            node = evolve(node, priority=None, start=None)
         head = self._head("var", node, node.lower, node.upper, node.priority, node.start)
         kind = ("implicit " if node.implied else "") + ("" if node.type == "continuous" else node.type)
         options: list[Text] = [kind] if kind else []
