@@ -118,7 +118,7 @@ class Builder:
             self._matrix.row_blocks[key] = RowBlock(self._name, role)
         entries = only_rows(entries_of(form, self._node, frame), where, frame.size)
         lower, upper = (gather(moved(bound, form, frame), rows) for bound in (lower, upper))
-        self._matrix.row_blocks[key].add(len(rows), entries, lower, upper)
+        self._matrix.add_rows(self._matrix.row_blocks[key], len(rows), entries, lower, upper)
 
 
 def number_form(values: Floats | Bools | Ints) -> Linear:

@@ -27,9 +27,9 @@ from mplang.engine.auxiliary import (
     require_bounded,
     require_linear,
 )
-from mplang.engine.domains import expand
 from mplang.engine.evaluate import Value, form, logic, merge, number, rule
 from mplang.engine.exact import snapped
+from mplang.engine.forecast import expand_to_rows
 from mplang.engine.frame import Frame
 from mplang.engine.linear import ONE, ZERO, Linear, Terms, total
 from mplang.engine.logic import opposite, settled
@@ -80,7 +80,7 @@ def demand(node: ir.Expr, wanted: bool, when: Linear, frame: Frame) -> None:
         case ir.Connective(operator):
             _connective(node, wanted, when, frame, of_all=(operator == "and") == wanted)
         case ir.Reduce(operator, domain, body) if (operator == "forall") == wanted:
-            for chunk in expand(domain, frame, [body]):
+            for chunk in expand_to_rows(domain, frame, [body]):
                 demand(body, wanted, _taken(when, chunk.rows_in(frame), frame), chunk)
         case ir.Reduce(_, domain, body):
             _at_most_zero(total([when, _witnesses(domain, [body], wanted, frame)[0].negated()]), EVERY_ROW, node, frame)
@@ -148,7 +148,7 @@ def _count(node: ir.Count, wanted: bool, when: Linear, frame: Frame) -> None:
 def _witnesses(domain: ir.Domain, operands: Sequence[ir.Expr], wanted: bool, frame: Frame) -> tuple[Linear, Floats]:
     """Their sum, and how many there are."""
     parts, constant, count = list[Terms](), np.zeros(frame.size), np.zeros(frame.size)
-    for chunk in expand(domain, frame, operands):
+    for chunk in expand_to_rows(domain, frame, operands):
         rows, witnesses = chunk.rows_in(frame), total(_witness(operand, wanted, chunk) for operand in operands)
         parts += witnesses.parts_in(rows)
         constant += np.bincount(rows, spread(witnesses.constant, chunk.size), frame.size)

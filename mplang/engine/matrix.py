@@ -9,6 +9,7 @@ import numpy as np
 
 from mplang.core.arrays import Columns, Floats, Growing, Ints, Pieces, joined, slices_of, spread
 from mplang.core.keys import KeyIndex, KeyMap
+from mplang.core.limits import require_within
 from mplang.model.outcome import Outcome, basis_statuses
 from mplang.model.problem import Problem
 
@@ -89,7 +90,7 @@ class Matrix:
         self.special_sets: dict[Hashable, RowBlock] = {}
         self.functions: list[FunctionBlock] = []
         self.monomials: dict[int, tuple[KeyMap, Growing]] = {}  # by degree: the factors, and the column of each
-        self.entry_count = 0
+        self.row_count = self.entry_count = 0
         self.objective: RowBlock | None = None  # its first row
         self.maximize = False
         self.constant = 0.0
@@ -109,6 +110,15 @@ class Matrix:
         self.column_upper.extend(upper, count)
         self.column_kinds.extend(np.array([kind]), count)
         return np.arange(self.column_count - count, self.column_count, dtype=np.int32)
+
+    def add_rows(
+        self, block: RowBlock, count: int, entries: Entries, lower: Floats, upper: Floats, keys: Columns | None = None
+    ) -> None:
+        self.row_count += count
+        self.entry_count += len(entries.columns)
+        require_within("members", block.size + count, "this would have {} rows or more")
+        require_within("nonzeros", self.entry_count, "the problem would have {} nonzeros or more")
+        block.add(count, entries, lower, upper, keys)
 
     def bounds(self, columns: Ints) -> tuple[Floats, Floats]:
         """As the problem will have them."""

@@ -8,9 +8,10 @@ from mplang import ir
 from mplang.core.arrays import Bools, Ints, first_true, spread
 from mplang.core.diagnostics import Fault
 from mplang.core.limits import require_within
-from mplang.engine.domains import CHUNK, expand
+from mplang.engine.domains import expand
 from mplang.engine.evaluate import Value, array, costly_rule, evaluate, form_of, logic, number, require_finite
 from mplang.engine.exact import Sums, snapped
+from mplang.engine.forecast import expand_within
 from mplang.engine.frame import Frame
 from mplang.engine.linear import ZERO, Linear, Terms
 from mplang.engine.operators import as_text
@@ -47,16 +48,15 @@ def _reduce(node: ir.Reduce, frame: Frame) -> Value:
 
 def _sum(node: ir.Reduce, frame: Frame) -> Value:
     sums, is_linear = Sums(frame.size, frame.run.conventions.exact), False
-    parts, terms, tuples = list[Terms](), 0, 0
-    for chunk in expand(node.domain, frame, [node.body], only_where=node.body):
+    parts, terms = list[Terms](), 0
+    chunks = expand_within("nonzeros", lambda: terms, node.domain, frame, [node.body], only_where=node.body)
+    for chunk in chunks:
         value, rows = evaluate(node.body, chunk), chunk.rows_in(frame)
         is_linear |= isinstance(value, Linear)
         form = form_of(value, node.body.span, chunk)
         parts += form.parts_in(rows)
-        terms, tuples = terms + sum(len(part.columns) for part in form.parts), tuples + chunk.size
-        # Where every tuple of a whole chunk has had a term, those that are sure to come are counted too.
-        expected = max(terms, chunk.among * (terms >= tuples >= CHUNK))
-        require_within("nonzeros", expected, "this sum would have {} terms or more", node.span)
+        terms += sum(len(part.columns) for part in form.parts)
+        require_within("nonzeros", terms, "this sum would have {} terms or more", node.span)
         if form.constant is not ZERO:
             sums.add(rows, spread(form.constant, chunk.size))
     constant = require_finite(sums.result(), node.span, frame)

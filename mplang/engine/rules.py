@@ -22,8 +22,9 @@ from mplang.engine.auxiliary import (
 from mplang.engine.carried import HIDDEN
 from mplang.engine.dealing import dealt
 from mplang.engine.demands import hold
-from mplang.engine.domains import CHUNK, expand, in_order
+from mplang.engine.domains import CHUNK, in_order
 from mplang.engine.evaluate import codes, form, logic, number
+from mplang.engine.forecast import expand_to_rows
 from mplang.engine.frame import Frame
 from mplang.engine.labels import labels_of
 from mplang.engine.linear import ZERO, Linear, total
@@ -76,7 +77,7 @@ def _impose_each(rule: ir.Rule, frame: Frame) -> None:
 def slices(domain: ir.Domain, frame: Frame, bodies: Sequence[ir.Node]) -> Iterator[Frame]:
     """Chunks of a domain, cut down so that long rows do not pile up unmerged."""
     matrix, size = frame.run.matrix, _FIRST_SLICE
-    for chunk in expand(domain, frame, bodies):
+    for chunk in expand_to_rows(domain, frame, bodies):
         start = 0
         while start < chunk.size:
             before, part = matrix.entry_count, chunk.slice(start, start + size)
@@ -90,11 +91,8 @@ def add_rows(block: RowBlock, entries: Entries, lower: Floats, upper: Floats, wh
     rows = None if some is frame else some.rows
     if some.size:
         entries, keys = only_rows(entries, where, frame.size), _keys(some)
-        require_within("members", max(block.size + some.size, some.among), "this would have {} rows or more")
-        nonzeros = frame.run.matrix.entry_count + len(entries.columns)
-        require_within("nonzeros", nonzeros, "the problem would have {} nonzeros or more")
-        block.add(some.size, entries, gather(lower, rows), gather(upper, rows), keys)
-        frame.run.matrix.entry_count += len(entries.columns)
+        require_within("members", some.among, "this would have {} rows or more")
+        frame.run.matrix.add_rows(block, some.size, entries, gather(lower, rows), gather(upper, rows), keys)
 
 
 def _naming(frame: Frame) -> tuple[ir.Expr | None, ...] | None:

@@ -24,6 +24,10 @@ BEYOND = [
     ("m.mod", "set N := 1..1e5; var x{N, N}; minimize f: sum{i in N} sum{j in N} x[i,j];", "nonzeros"),
     ("m.mod", "set N := 1..1e5; var x{N, N}; c{i in N}: sum{j in N} x[i,j] = 1;", "nonzeros"),
     ("m.mod", "set N := 1..1000; var x; c{N, N, N}: x <= 1;", "members"),
+    ("m.mod", "set N := 1..1e5; var x{N}; c{i in N, j in N: i < j}: x[i] + x[j] <= 1;", "members"),
+    ("m.mod", "set N := 1..1e5; var x{N}; minimize f: sum{i in N, j in N: i <> j} x[j];", "nonzeros"),
+    ("m.zpl", "set N := {1..10^5}; var x[N]; subto c: forall <i,j> in N * N: x[i] + x[j] <= 1;", "members"),
+    ("m.lpl", "model m; set i := 1..100000; alldiff x{i} [1..100000]; minimize f: x[1]; end", "members"),
     ("m.mod", "set N := 1..1e5; set S := (N cross N) union {(0, 0)}; display card(S);", "members"),
     ("m.zpl", "set N := {1..10^6}; var x[N * N]; minimize f: sum <i,j> in N * N: x[i,j];", "tuples"),
     ("m.zpl", "set N := {1..10^5}; param p[<i,j> in N * N] := i + j;", "members"),
@@ -99,6 +103,9 @@ def test_a_loop_that_never_ends(dialect, text):
         ("members", 6, "mathprog", "var x; c{i in 1..6}: x <= i;"),
         ("members", 12, "zimpl", "set P[] := powerset({1..3});"),
         ("nonzeros", 8, "mathprog", "var x; var y; c{i in 1..4}: x + y <= i;"),
+        # Each of the three pairs has two rows, of two variables and a binary.
+        ("nonzeros", 18, "lpl", "model m; set i := 1..3; alldiff x{i} [1..3]; end"),
+        ("members", 79_800, "mathprog", "var x; c{i in 1..400, j in 1..400: i < j}: x <= i;"),
         ("tuples", 35, "mathprog", "display sum{i in 1..5, j in 1..7} i * j;"),
         ("steps", 17, "lpl", "model m; parameter k;; while k < 9 do k := k + 1; end end"),
         ("calls", 8, "zimpl", "defnumb f(n) := if n > 0 then f(n - 1) else 0 end; do print f(7);"),
@@ -107,7 +114,7 @@ def test_a_loop_that_never_ends(dialect, text):
 )
 def test_each_limit_is_exact_and_can_be_changed(limit, needed, dialect, text):
     mplang.translate(text, dialect, limits={limit: needed})
-    assert f"the limit {limit} is {needed - 1}:" in error_of(text, dialect, limits={limit: needed - 1}).notes[0]
+    assert f"the limit {limit} is {needed - 1:,}:" in error_of(text, dialect, limits={limit: needed - 1}).notes[0]
 
 
 @pytest.mark.parametrize("name", ["m.mod", "m.mod.gz"])
