@@ -6,13 +6,14 @@ from mplang import ir
 from mplang.core import limits
 from mplang.engine.domains import CHUNK, expand
 from mplang.engine.frame import Frame
+from mplang.engine.matrix import TOO_MANY_ROWS
 
-_MESSAGES = {"members": "this would have {} rows or more", "nonzeros": "this sum would have {} terms or more"}
 _SHARE_ON_TRUST = 1 / 16  # of a limit; only a loop that makes more pays for being counted
 
 
 def expand_within(
     limit: str,
+    message: str,
     made: Callable[[], int],
     domain: ir.Domain,
     frame: Frame,
@@ -25,15 +26,15 @@ def expand_within(
     for chunk in expand(domain, frame, bodies, only_where):
         is_steady = made() - before >= tuples >= CHUNK
         if is_steady:
-            limits.require_within(limit, chunk.among, _MESSAGES[limit], domain.span)
+            limits.require_within(limit, chunk.among, message, domain.span)
         if is_steady and can_count and tuples > on_trust and frame.run.effects.is_pure(domain):
             can_count, count = False, 0
             for ahead in expand(domain, frame, only_where=only_where):
                 count += ahead.size
-                limits.require_within(limit, count, _MESSAGES[limit], domain.span)
+                limits.require_within(limit, count, message, domain.span)
         tuples += chunk.size
         yield chunk
 
 
 def expand_to_rows(domain: ir.Domain, frame: Frame, bodies: Sequence[ir.Node]) -> Iterator[Frame]:
-    return expand_within("members", lambda: frame.run.matrix.row_count, domain, frame, bodies)
+    return expand_within("members", TOO_MANY_ROWS, lambda: frame.run.matrix.row_count, domain, frame, bodies)

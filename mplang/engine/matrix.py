@@ -15,6 +15,7 @@ from mplang.model.problem import Problem
 
 # A monomial is a column that stands for a product of others, until the problem is assembled.
 CONTINUOUS, INTEGER, BINARY, MONOMIAL = range(4)
+TOO_MANY_ROWS = "this would have {} rows or more"
 _LARGEST = sys.float_info.max
 
 
@@ -116,7 +117,7 @@ class Matrix:
     ) -> None:
         self.row_count += count
         self.entry_count += len(entries.columns)
-        require_within("members", block.size + count, "this would have {} rows or more")
+        require_within("members", block.size + count, TOO_MANY_ROWS)
         require_within("nonzeros", self.entry_count, "the problem would have {} nonzeros or more")
         block.add(count, entries, lower, upper, keys)
 

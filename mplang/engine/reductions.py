@@ -16,6 +16,7 @@ from mplang.engine.frame import Frame
 from mplang.engine.linear import ZERO, Linear, Terms
 from mplang.engine.operators import as_text
 
+_TOO_MANY_TERMS = "this sum would have {} terms or more"
 _FOLDS = {"prod": (np.multiply, 1.0), "min": (np.minimum, np.inf), "max": (np.maximum, -np.inf)}
 
 
@@ -49,14 +50,16 @@ def _reduce(node: ir.Reduce, frame: Frame) -> Value:
 def _sum(node: ir.Reduce, frame: Frame) -> Value:
     sums, is_linear = Sums(frame.size, frame.run.conventions.exact), False
     parts, terms = list[Terms](), 0
-    chunks = expand_within("nonzeros", lambda: terms, node.domain, frame, [node.body], only_where=node.body)
+    chunks = expand_within(
+        "nonzeros", _TOO_MANY_TERMS, lambda: terms, node.domain, frame, [node.body], only_where=node.body
+    )
     for chunk in chunks:
         value, rows = evaluate(node.body, chunk), chunk.rows_in(frame)
         is_linear |= isinstance(value, Linear)
         form = form_of(value, node.body.span, chunk)
         parts += form.parts_in(rows)
         terms += sum(len(part.columns) for part in form.parts)
-        require_within("nonzeros", terms, "this sum would have {} terms or more", node.span)
+        require_within("nonzeros", terms, _TOO_MANY_TERMS, node.span)
         if form.constant is not ZERO:
             sums.add(rows, spread(form.constant, chunk.size))
     constant = require_finite(sums.result(), node.span, frame)

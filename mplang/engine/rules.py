@@ -29,7 +29,7 @@ from mplang.engine.frame import Frame
 from mplang.engine.labels import labels_of
 from mplang.engine.linear import ZERO, Linear, total
 from mplang.engine.logic import as_indicator, opposite, settled, truth
-from mplang.engine.matrix import Entries, RowBlock, only_rows
+from mplang.engine.matrix import TOO_MANY_ROWS, Entries, RowBlock, only_rows
 from mplang.engine.setvalues import FIRST
 from mplang.engine.stores.variables import whole_priorities
 from mplang.ir.walk import children
@@ -91,7 +91,7 @@ def add_rows(block: RowBlock, entries: Entries, lower: Floats, upper: Floats, wh
     rows = None if some is frame else some.rows
     if some.size:
         entries, keys = only_rows(entries, where, frame.size), _keys(some)
-        require_within("members", some.among, "this would have {} rows or more")
+        require_within("members", some.among, TOO_MANY_ROWS)
         frame.run.matrix.add_rows(block, some.size, entries, gather(lower, rows), gather(upper, rows), keys)
 
 
