@@ -13,11 +13,10 @@ def run() -> int:
     try:
         from mplang.cli.main import main
         from mplang.cli.signals import unwind_on_termination
-        from mplang.core.collector import take_over
+        from mplang.core.memory import take_over
     except KeyboardInterrupt:
         return 130
     unwind_on_termination()
-    _keep_freed_memory()
     take_over()
     statuses = list[int]()
     atexit.register(_leave_at_once, statuses)  # now, so that it comes after what a solver or backend registers
@@ -31,17 +30,6 @@ def _leave_at_once(statuses: list[int]) -> None:
         for stream in filter(None, (sys.stdout, sys.stderr)):
             stream.flush()
         os._exit(0)
-
-
-def _keep_freed_memory() -> None:
-    """The GNU C library hands arrays back to the system, to fault them in again, until it has freed one as large.
-
-    It then keeps twice as much. numpy asks for huge pages for that, which the smaller arrays inherit.
-    """
-    import numpy as np
-
-    bytes(31 << 20)
-    _ = [np.empty(30 << 20, np.uint8) for _ in range(2)]
 
 
 if __name__ == "__main__":

@@ -14,11 +14,11 @@ from attrs import Factory, define, evolve, frozen
 
 from mplang import ir, solving
 from mplang.core.access import Access
-from mplang.core.collector import paused
 from mplang.core.diagnostics import MOST_ERRORS, Diagnostic, Fault
 from mplang.core.errors import Error, ModelError, SolverError, usage_error
 from mplang.core.files import ModelFiles
 from mplang.core.limits import exhaustion_at, limited
+from mplang.core.memory import reading_program
 from mplang.core.mprl import Origin
 from mplang.core.source import Source
 from mplang.core.stopwatch import timed
@@ -232,7 +232,7 @@ class Job:
         parsed = self._parsed if self.keeps_journal else None
         request = request._replace(in_bulk=in_bulk, is_detected=recipe.is_detected, note=self.note, parsed=parsed)
         read = frontend_for(recipe.dialect)
-        with exhaustion_at(request.start), paused(), timed("lower"):
+        with exhaustion_at(request.start), reading_program(len(recipe.sources[0].text)), timed("lower"):
             program = read(request._replace(needs_data=needs_data, takes_data=in_bulk or bool(supplied)))
         self.is_lowered = True
         return with_defaults(program, recipe.defaults)

@@ -35,7 +35,7 @@ class Layout:
 
     def __init__(self, problem: Problem) -> None:
         self.entries = by_column(problem)
-        if len(problem.values) > 8 * LINES_AT_A_TIME:  # they are sorted while the names are made
+        if len(problem.values) > 16 * LINES_AT_A_TIME:  # they are sorted while the names are made
             self.entries = begun(self.entries)
         self.rows: Any
         self.columns: Any
@@ -56,6 +56,9 @@ class Layout:
 
     def numbers(self, values: Floats) -> Array:
         return spelled(values)
+
+    def numbers_after_names(self, values: Floats) -> Array | InParts:
+        return spelled_once(values) if isinstance(self.rows, InParts) else self.numbers(values)
 
 
 def write(problem: Problem, report: Report, target: Target = ANY) -> Iterator[bytes]:
@@ -142,8 +145,7 @@ def _entries(problem: Problem, layout: Layout) -> Iterator[bytes]:
         changes = integer[1:] != integer[:-1]
         marker = only(changes, choose(markers, integer[1:])) if changes.any() else b""
         names = layout.columns.take(columns), gap, layout.rows.take(rows)
-        numbers = spelled_once(values) if isinstance(layout.rows, InParts) else layout.numbers(values)
-        return lines(marker, layout.indent, *names, gap, numbers, b"\n")
+        return lines(marker, layout.indent, *names, gap, layout.numbers_after_names(values), b"\n")
 
     texts = in_parallel(text_of, layout.entries)
     first = next(texts, b"")
@@ -159,7 +161,9 @@ def _entries(problem: Problem, layout: Layout) -> Iterator[bytes]:
 def _right_hand_sides(problem: Problem, layout: Layout, target: Target) -> Iterator[bytes]:
     def vector(name: bytes, rows: Array, values: Floats) -> bytes:
         some, start = np.flatnonzero(values), layout.indent + layout.word(name) + layout.gap
-        return lines(start, rows.take(some), layout.gap, layout.numbers(values.take(some)), b"\n") if len(some) else b""
+        if not len(some):
+            return b""
+        return lines(start, rows.take(some), layout.gap, layout.numbers_after_names(values.take(some)), b"\n")
 
     yield b"RHS\n" + vector(b"RHS", layout.rows, np.array([problem.constant * target.mps_constant]))
     for part in chunks(problem.row_count):

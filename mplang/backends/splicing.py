@@ -11,7 +11,7 @@ from attrs import frozen
 
 from mplang.core.arrays import Array, Ints, offsets_of, slices_of
 
-_LINES_IN_CACHE = 1 << 13
+_LINES_IN_CACHE = 1 << 12
 
 
 class Table(NamedTuple):

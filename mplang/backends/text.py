@@ -20,7 +20,7 @@ __all__ += ["LINES_AT_A_TIME", "begun", "in_parallel", "spelled", "trimmed", "wh
 
 LINES_AT_A_TIME = 1 << 15
 _THREADS = 2 if (os.cpu_count() or 1) > 2 else 1  # the one that writes needs a core too
-_WORTH_A_THREAD = 8  # parts
+_WORTH_A_THREAD = 16  # parts
 _Part = TypeVar("_Part")
 
 

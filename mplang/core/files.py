@@ -20,6 +20,8 @@ _TERMINAL = ("/dev/stdout", "/dev/stderr", "/dev/tty")
 _DESCRIPTORS = {"/dev/stdout": 1, "/dev/stderr": 2}
 _NOWHERE = "/dev/null"
 _BEST_COMPRESSION = 1032  # that gzip can reach
+# For a longer write, Linux caches the file in huge pages, which a virtual machine can be ten times slower to provide.
+_BYTES_AT_A_TIME = 1 << 18
 _SEALED = Access(sandbox=True)
 
 
@@ -178,7 +180,9 @@ def _write_beside(path: Path, scratch: Path, chunks: Iterable[bytes]) -> None:
     with scratch.open("xb") as stream:
         if mode is not None:
             scratch.chmod(stat.S_IMODE(mode))
-        stream.writelines(chunks)
+        for chunk in map(memoryview, chunks):
+            for start in range(0, len(chunk), _BYTES_AT_A_TIME):
+                stream.write(chunk[start : start + _BYTES_AT_A_TIME])
 
 
 @contextmanager
