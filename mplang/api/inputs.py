@@ -8,7 +8,6 @@ from pathlib import Path
 from typing import Any, TextIO, TypeAlias, cast
 
 import numpy as np
-from attrs import evolve
 
 from mplang.api.job import Recipe
 from mplang.core.access import Access, own_folders
@@ -17,6 +16,7 @@ from mplang.core.diagnostics import suggestion
 from mplang.core.errors import ModelError, raising, usage_error
 from mplang.core.files import read_source, workbook_form
 from mplang.core.limits import CEILINGS, NAMES, Limits, limited
+from mplang.core.records import evolve
 from mplang.core.source import Source
 from mplang.core.symbols import Scalar
 from mplang.frontends import dialect_by_suffix, dialect_by_text

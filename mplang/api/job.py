@@ -10,7 +10,6 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, TextIO, TypeVar
 
 import numpy as np
-from attrs import Factory, define, evolve, frozen
 
 from mplang import ir, solving
 from mplang.core.access import Access
@@ -20,6 +19,7 @@ from mplang.core.files import ModelFiles
 from mplang.core.limits import exhaustion_at, limited
 from mplang.core.memory import reading_program
 from mplang.core.mprl import Origin
+from mplang.core.records import Factory, evolve, mutable_record, value_record
 from mplang.core.source import Source
 from mplang.core.stopwatch import timed
 from mplang.core.symbols import Scalar, Symbols
@@ -41,7 +41,7 @@ _T = TypeVar("_T")
 _UNREADABLE = "syntax", "bad-statement", "open-string", "no-statements", "unsupported"
 
 
-@frozen
+@value_record
 class Progress:
     """A statement that is about to run: the `number`th of `total`."""
 
@@ -52,7 +52,7 @@ class Progress:
     text: str
 
 
-@define
+@mutable_record
 class Recipe:
     """All that it takes to run a model again, without its files."""
 

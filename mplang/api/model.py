@@ -8,8 +8,6 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any, TextIO
 
-import attrs
-
 from mplang import solving
 from mplang.api import stored
 from mplang.api.inputs import data_of, settings_of
@@ -23,6 +21,7 @@ from mplang.core.errors import Error, ModelError, OutputError, SolverError, misu
 from mplang.core.files import read_source, write_output
 from mplang.core.limits import exhaustion_at, limited
 from mplang.core.mprl import Origin, report
+from mplang.core.records import evolve, fields_of
 from mplang.model.problem import Problem
 
 
@@ -165,8 +164,8 @@ class Model(ModelView):
         products = self._problem.cost_products
         kept = products if products and products.degree == 2 else None
         with raising(OutputError):
-            linear = solving.as_mixed_integer(attrs.evolve(self._problem, cost_products=None if kept else products))
-            return loaded_highspy(attrs.evolve(linear, cost_products=kept))
+            linear = solving.as_mixed_integer(evolve(self._problem, cost_products=None if kept else products))
+            return loaded_highspy(evolve(linear, cost_products=kept))
 
     def to_pyscipopt(self) -> Any:
         """A silent `pyscipopt.Model` with the model loaded."""
@@ -232,7 +231,7 @@ class Model(ModelView):
         return Origin(self._recipe.dialect, self._recipe.sources[0].name)
 
     def __getstate__(self) -> dict[str, Any]:
-        diagnostics = [attrs.asdict(diagnostic, recurse=False) for diagnostic in self._diagnostics]
+        diagnostics = [fields_of(diagnostic) for diagnostic in self._diagnostics]
         paths = {"inputs": list(map(str, self._inputs)), "protected": list(map(str, self._protected))}
         edits = None if self._unedited is self._problem else (self._unedited, self._edits, self._is_reduced)
         return stored.packed(problem=self._problem, recipe=self._recipe, diagnostics=diagnostics, edits=edits, **paths)
@@ -270,7 +269,7 @@ class Solution(SolutionView):
             write_solution(self, Path(path), solution_format(Path(path), format), ranges)
 
     def __getstate__(self) -> dict[str, Any]:
-        diagnostics = [attrs.asdict(diagnostic, recurse=False) for diagnostic in self._diagnostics]
+        diagnostics = [fields_of(diagnostic) for diagnostic in self._diagnostics]
         return stored.packed(model=self._model, outcome=self._outcome, diagnostics=diagnostics, stages=self._stages)
 
     def __setstate__(self, state: dict[str, Any]) -> None:

@@ -3,12 +3,11 @@
 from pathlib import Path
 from typing import Any
 
-import attrs
-
 from mplang.api.job import Recipe
 from mplang.core.access import Access
 from mplang.core.errors import usage_error
 from mplang.core.limits import Limits
+from mplang.core.records import evolve, fields_of
 from mplang.core.source import Source, Span
 from mplang.core.symbols import Symbols
 from mplang.engine.stores.host_data import Content
@@ -47,9 +46,9 @@ def unpacked(state: dict[str, Any]) -> dict[str, Any]:
 def _plain(value: Any) -> Any:
     """A record becomes a dict with the key None, which says its kind."""
     if isinstance(value, Access):  # the database has a password, or is a connection
-        value = attrs.evolve(value, database=None)
+        value = evolve(value, database=None)
     if type(value) in _KINDS:
-        return {None: _KINDS[type(value)], **_plain(attrs.asdict(value, recurse=False))}
+        return {None: _KINDS[type(value)], **_plain(fields_of(value))}
     if isinstance(value, Symbols):
         return {None: "symbols", "strings": value.strings}
     if isinstance(value, Source):

@@ -4,12 +4,12 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 import numpy as np
-from attrs import evolve
 
 from mplang.backends import Report
 from mplang.backends.targets import Target
 from mplang.core.arrays import Floats
 from mplang.core.diagnostics import Fault, counted
+from mplang.core.records import evolve
 from mplang.model.indicators_as_big_m import indicators_as_big_m
 from mplang.model.problem import INFINITE, Problem
 from mplang.model.round_integer_bounds import round_integer_bounds

@@ -4,13 +4,13 @@ import re
 from collections.abc import Iterator
 
 import numpy as np
-from attrs import evolve
 
 from mplang.backends import Report, mps
 from mplang.backends.targets import ANY, Target
 from mplang.backends.text import chunks, lines, spelled
 from mplang.core.arrays import Array, Floats, Ints
 from mplang.core.diagnostics import Fault, counted
+from mplang.core.records import evolve
 from mplang.core.symbols import number_text
 from mplang.model.problem import Problem
 from mplang.model.split_ranges import ranged, split_ranges

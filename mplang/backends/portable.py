@@ -3,11 +3,11 @@
 from functools import partial
 
 import numpy as np
-from attrs import evolve
 
 from mplang.backends import Report
 from mplang.core.arrays import first_true, owners_of
 from mplang.core.diagnostics import Fault
+from mplang.core.records import evolve
 from mplang.model.constant_as_column import constant_as_column
 from mplang.model.numerical_range import extreme_coefficients, unreachable_bounds, without_huge_bounds
 from mplang.model.problem import INFINITE, Problem

@@ -7,9 +7,9 @@ from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
-from attrs import frozen
 
 from mplang.core.arrays import Array, Ints, offsets_of, slices_of
+from mplang.core.records import record
 
 _LINES_IN_CACHE = 1 << 12
 
@@ -19,7 +19,7 @@ class Table(NamedTuple):
     lengths: Ints
 
 
-@frozen
+@record
 class InParts:
     tables: Sequence[Table]
     places: Ints  # a row for each text: the place of its part in each table

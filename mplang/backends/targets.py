@@ -2,11 +2,9 @@
 
 import math
 
-from attrs import evolve
-
 from mplang.core.diagnostics import suggestion
 from mplang.core.errors import usage_error
-from mplang.core.records import record
+from mplang.core.records import evolve, record
 
 
 @record(kw_only=True)

@@ -3,9 +3,8 @@
 import io
 from typing import TextIO
 
-from attrs import asdict
-
 from mplang.core.diagnostics import Diagnostic
+from mplang.core.records import fields_of
 
 
 class JsonMessages(io.StringIO):
@@ -18,7 +17,7 @@ class JsonMessages(io.StringIO):
     def send(self, diagnostic: Diagnostic) -> None:
         import json
 
-        fields = asdict(diagnostic) | {"indices": dict(diagnostic.indices)}
+        fields = fields_of(diagnostic) | {"indices": dict(diagnostic.indices)}
         print(json.dumps(fields), file=self._stream, flush=True)
 
     def write(self, text: str) -> int:

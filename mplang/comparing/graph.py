@@ -8,10 +8,11 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
-from attrs import evolve, frozen
+from attrs import frozen
 
 from mplang.core.arrays import Array, Bools, Floats, Ints, offsets_of, owners_of, ranges, stable_order
 from mplang.core.keys import KeyIndex
+from mplang.core.records import evolve
 from mplang.model.parts import Products
 from mplang.model.problem import Problem
 from mplang.model.round_integer_bounds import round_integer_bounds

@@ -5,8 +5,6 @@ from collections.abc import Hashable, Mapping, Sequence
 from itertools import chain, count
 from typing import NamedTuple, cast
 
-from attrs import evolve
-
 from mplang import ir
 from mplang.comparing import Comparison
 from mplang.converting.analysis.rounding import sensitive
@@ -23,6 +21,7 @@ from mplang.converting.small_numbers import SmallNumbers, flushed, rescaled, wit
 from mplang.converting.verification import MODEL, Output, Unchecked, compared
 from mplang.core.diagnostics import Fault, counted
 from mplang.core.files import ModelFiles
+from mplang.core.records import evolve
 from mplang.core.source import Source, Span
 from mplang.engine.stores.host_data import Content
 from mplang.frontends import traits_of

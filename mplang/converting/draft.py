@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from typing import Any, NamedTuple, Protocol, TypeVar
 
 import numpy as np
-from attrs import Factory, define, evolve, frozen
+from attrs import Factory, define, frozen
 
 from mplang import ir
 from mplang.converting.analysis.kinds import TESTS, Kind, Kinds
@@ -17,6 +17,7 @@ from mplang.converting.procedures import Script, procedure_of
 from mplang.converting.small_numbers import SmallNumbers
 from mplang.core.arrays import joined
 from mplang.core.diagnostics import Fault
+from mplang.core.records import evolve
 from mplang.core.source import Span
 from mplang.core.symbols import code_numbers, is_string, shown
 from mplang.engine.run import Run

@@ -6,7 +6,6 @@ from itertools import islice
 from typing import Any, NamedTuple, TypeAlias, TypeVar
 
 import numpy as np
-from attrs import evolve
 
 from mplang import ir
 from mplang.converting.analysis.sorts import as_texts
@@ -15,6 +14,7 @@ from mplang.converting.flat import Flat
 from mplang.converting.instance import Instance, evaluated
 from mplang.core.arrays import Columns, Ints
 from mplang.core.diagnostics import Fault
+from mplang.core.records import evolve
 from mplang.core.symbols import number_codes
 from mplang.engine.matrix import CONTINUOUS
 from mplang.engine.stores.host_data import Content

@@ -8,12 +8,11 @@ from collections import Counter
 from collections.abc import Callable, Sequence, Set
 from typing import Any
 
-from attrs import evolve
-
 from mplang import ir
 from mplang.converting.draft import Definition
 from mplang.converting.instance import Instance
 from mplang.core.files import ModelFiles
+from mplang.core.records import evolve
 from mplang.engine.evaluate import codes, logic
 from mplang.engine.planning.domains import expand
 from mplang.engine.values.frame import Frame

@@ -1,11 +1,10 @@
 """Takes a part of a statement out, as a set or parameter that is indexed by the loops around it."""
 
-from attrs import evolve
-
 from mplang import ir
 from mplang.converting.draft import Definition, Draft, Unsupported
 from mplang.converting.instance import size_of, values_in
 from mplang.core.diagnostics import Fault
+from mplang.core.records import evolve
 from mplang.ir.build import all_of, call, indices, negation, restricted
 from mplang.ir.domains import dummies_of, free_dummies
 from mplang.ir.scopes import Scope, is_same

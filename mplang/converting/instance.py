@@ -5,7 +5,6 @@ from contextlib import suppress
 from typing import Any, NoReturn
 
 import numpy as np
-from attrs import evolve
 
 from mplang import ir
 from mplang.converting.analysis.versions import version_ends
@@ -14,6 +13,7 @@ from mplang.core.arrays import Columns, joined, joined_columns, spread
 from mplang.core.diagnostics import Fault
 from mplang.core.files import ModelFiles
 from mplang.core.keys import KeyIndex
+from mplang.core.records import evolve
 from mplang.engine.evaluate import codes, evaluator, logic, set_value
 from mplang.engine.planning.domains import expand
 from mplang.engine.run import Run

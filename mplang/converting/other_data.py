@@ -10,7 +10,6 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import NamedTuple, Protocol
 
 import numpy as np
-from attrs import evolve
 
 from mplang import ir
 from mplang.comparing import Comparison
@@ -23,6 +22,7 @@ from mplang.converting.variations import PLANS, Plan, VariedData, changes
 from mplang.converting.verification import MODEL
 from mplang.core.diagnostics import Fault
 from mplang.core.limits import current, limited
+from mplang.core.records import evolve
 from mplang.core.source import Span
 from mplang.engine.stores.host_data import Content, without_own_values
 from mplang.ir import flow

@@ -8,9 +8,9 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
-from attrs import evolve
 
 from mplang.core.arrays import Bools, Floats, offsets_of, owners_of
+from mplang.core.records import evolve
 from mplang.model.parts import Block
 from mplang.model.problem import Problem
 

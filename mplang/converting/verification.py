@@ -3,13 +3,13 @@
 from typing import NamedTuple
 
 import numpy as np
-from attrs import evolve
 
 from mplang import ir
 from mplang.comparing import Comparison, compare_problems
 from mplang.converting.instance import Instance
 from mplang.core.arrays import Floats, offsets_of, owners_of
 from mplang.core.files import ModelFiles
+from mplang.core.records import evolve
 from mplang.core.source import Source, Span
 from mplang.core.symbols import Symbols
 from mplang.frontends import frontend_for

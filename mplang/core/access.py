@@ -4,14 +4,13 @@ import os
 from pathlib import Path
 from typing import Any
 
-from attrs import Factory, field, frozen
-
 from mplang.core.limits import Limits
+from mplang.core.records import Factory, record
 
 _STREAM_FOLDERS = ("/proc/", "/dev/fd/")
 
 
-@frozen
+@record
 class Access:
     """The folders are absolute, with their links resolved, so they mean the same to a stored model."""
 
@@ -19,7 +18,7 @@ class Access:
     folders: tuple[str, ...] = ()  # the model's own, if it has one, and those that the user allows
     sandbox: bool = False
     limits: Limits = Factory(Limits)
-    database: Any = field(default=None, eq=False, repr=False)  # a URL, a path or a connection; it is never stored
+    database: Any = None  # a URL, a path or a connection; it is never stored
 
     def may_read(self, path: Path) -> bool:
         return not self.sandbox or _is_under(path, self.folders)

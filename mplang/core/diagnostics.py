@@ -4,8 +4,7 @@ from collections.abc import Iterable, Sequence
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from attrs import frozen
-
+from mplang.core.records import value_record
 from mplang.core.source import CellSpan, Span
 from mplang.core.symbols import Scalar, shown
 
@@ -13,7 +12,7 @@ MOST_ERRORS = 20
 _EXCERPT, _LONGEST = 120, 1000
 
 
-@frozen(kw_only=True)
+@value_record(kw_only=True)
 class Diagnostic:
     """One error, warning or note. `str()` gives it as the command prints it."""
 

@@ -180,9 +180,9 @@ def _write_beside(path: Path, scratch: Path, chunks: Iterable[bytes]) -> None:
     with scratch.open("xb") as stream:
         if mode is not None:
             scratch.chmod(stat.S_IMODE(mode))
-        for chunk in map(memoryview, chunks):
+        for chunk in chunks:
             for start in range(0, len(chunk), _BYTES_AT_A_TIME):
-                stream.write(chunk[start : start + _BYTES_AT_A_TIME])
+                stream.write(memoryview(chunk)[start : start + _BYTES_AT_A_TIME])
 
 
 @contextmanager

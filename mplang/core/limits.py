@@ -6,13 +6,12 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
-from attrs import fields_dict, frozen
-
 from mplang.core.diagnostics import Fault
+from mplang.core.records import declared_fields, record
 from mplang.core.source import Span
 
 
-@frozen
+@record
 class Limits:
     members: int = 10**8  # of one set, parameter, variable or constraint
     nonzeros: int = 2 * 10**8
@@ -24,7 +23,7 @@ class Limits:
     bytes: int = 2 * 10**9  # of one file, decompressed
 
 
-NAMES = tuple(fields_dict(Limits))
+NAMES = declared_fields(Limits)
 CEILINGS = {"members": 2**31 - 2, "nonzeros": 2**31 - 2}  # they are numbered with 32 bits
 _CODES = {"steps": "endless-loop", "nesting": "too-deep", "calls": "too-deep", "includes": "too-deep"}
 _BYTES_FOR_A_FRAME = 800  # of the process's stack, where Python calls itself through C

@@ -4,11 +4,10 @@ from collections.abc import Callable, Collection, Iterator, Mapping
 from itertools import takewhile
 from typing import TYPE_CHECKING, NamedTuple, cast
 
-from attrs import evolve
-
 from mplang import ir
 from mplang.core.diagnostics import Fault
 from mplang.core.files import ModelFiles
+from mplang.core.records import evolve
 from mplang.engine.analysis.subscript_names import SubscriptNames
 from mplang.engine.assembly.problem import assemble
 from mplang.engine.assembly.reformulations import reformulated

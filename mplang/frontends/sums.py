@@ -5,9 +5,9 @@ from functools import partial
 from typing import Any, Generic, TypeVar
 
 import numpy as np
-from attrs import evolve
 
 from mplang import ir
+from mplang.core.records import evolve
 from mplang.core.source import Span
 from mplang.core.symbols import number_codes
 from mplang.frontends.syntax import Syntax, Token

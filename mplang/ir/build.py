@@ -5,9 +5,8 @@ from collections.abc import Iterable, Sequence
 from functools import reduce
 from typing import Any, TypeVar, cast
 
-from attrs import evolve
-
 from mplang import ir
+from mplang.core.records import evolve
 from mplang.core.source import Span
 from mplang.core.symbols import Scalar
 from mplang.ir.walk import alike, conjuncts

@@ -2,9 +2,8 @@
 
 from collections.abc import Iterable, Sequence
 
-from attrs import evolve
-
 from mplang import ir
+from mplang.core.records import evolve
 from mplang.ir.build import all_of, indices, joined_by
 from mplang.ir.walk import alike, children, conjuncts
 

@@ -4,10 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 
-from attrs import fields
-
 from mplang.core.arrays import Columns
-from mplang.core.records import field, record
+from mplang.core.records import field, fields_of, record
 from mplang.core.source import Places, Span
 
 
@@ -17,7 +15,7 @@ class Node:
 
     def __repr__(self) -> str:
         """One for all kinds of node, since making one for each would slow every start."""
-        parts = (f"{part.name}={getattr(self, part.name)!r}" for part in fields(type(self)) if part.name != "span")
+        parts = (f"{name}={value!r}" for name, value in fields_of(self).items() if name != "span")
         return f"{type(self).__name__}({', '.join(parts)})"
 
 

@@ -4,9 +4,8 @@ from collections.abc import Callable, Hashable, Iterable, Mapping
 from itertools import count
 from typing import Any, TypeAlias, TypeVar, cast
 
-from attrs import evolve
-
 from mplang import ir
+from mplang.core.records import evolve
 from mplang.ir.build import negation
 from mplang.ir.domains import dummies_of
 from mplang.ir.walk import alike, conjuncts, field_names, rewritten

@@ -8,8 +8,7 @@ from itertools import chain
 from operator import attrgetter
 from typing import Any, TypeVar, cast
 
-from attrs import evolve, fields
-
+from mplang.core.records import declared_fields, evolve
 from mplang.ir.expressions import Choice, Connective, Expr, Literal, Node
 from mplang.ir.statements import When
 
@@ -107,8 +106,7 @@ def _collect(values: tuple[Any, ...], found: list[Node]) -> None:
 
 @cache
 def field_names(kind: Any) -> tuple[str, ...]:
-    names = vars(kind).get("field_defaults") or [field.name for field in fields(kind)]
-    return tuple(name for name in names if name != "span")
+    return tuple(name for name in declared_fields(kind) if name != "span")
 
 
 class _InnerFields(dict[type, tuple[str, ...]]):

@@ -4,10 +4,10 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 
 import numpy as np
-from attrs import evolve
 
 from mplang.core.arrays import Array, Ints
 from mplang.core.keys import KeyIndex
+from mplang.core.records import evolve
 from mplang.core.symbols import STRINGS, Symbols, is_string
 from mplang.model.outcome import AT_LOWER, BASIC, Outcome, outcome_of
 from mplang.model.parts import Block

@@ -1,7 +1,7 @@
 import numpy as np
-from attrs import evolve
 
 from mplang.core.arrays import Floats, offsets_of, owners_of
+from mplang.core.records import evolve
 from mplang.model.problem import Problem
 
 

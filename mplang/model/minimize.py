@@ -1,5 +1,4 @@
-from attrs import evolve
-
+from mplang.core.records import evolve
 from mplang.model.problem import Problem
 
 

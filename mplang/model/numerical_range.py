@@ -3,10 +3,10 @@
 from collections.abc import Callable, Iterator
 
 import numpy as np
-from attrs import evolve
 
 from mplang.core.arrays import Bools, Floats, Ints, first_true
 from mplang.core.diagnostics import Fault, counted
+from mplang.core.records import evolve
 from mplang.core.symbols import number_text
 from mplang.model.problem import INFINITE, NEGLIGIBLE, Problem
 

@@ -5,10 +5,9 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 import numpy as np
-from attrs import evolve
 
 from mplang.core.arrays import Bools, Columns, Floats, Ints, offsets_of, owners_of, ranges
-from mplang.core.records import record
+from mplang.core.records import evolve, record
 from mplang.core.source import Span
 
 # A lazy row may be left out until a solution breaks it. A cut is implied by the other rows.

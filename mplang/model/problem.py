@@ -5,10 +5,9 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 import numpy as np
-from attrs import evolve
 
 from mplang.core.arrays import Array, Bools, Floats, Ints, offsets_of, owners_of, ranges, slices_of
-from mplang.core.records import record
+from mplang.core.records import evolve, record
 from mplang.core.source import Span
 from mplang.core.symbols import Symbols, member_text
 from mplang.model.parts import Block, Functions, Indicators, Products, SemiContinuous, SpecialSets, select

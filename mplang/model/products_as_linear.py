@@ -10,11 +10,11 @@ An integer x >= m is m + sum 2^k b_k, so x y is m y + sum 2^k (b_k y). A longer 
 from collections.abc import Callable
 
 import numpy as np
-from attrs import evolve
 
 from mplang.core.arrays import Array, Bools, Floats, Ints, first_true, joined, offsets_of, owners_of, ranks_of
 from mplang.core.diagnostics import Fault, counted
 from mplang.core.keys import KeyIndex
+from mplang.core.records import evolve
 from mplang.core.source import Span
 from mplang.model.implied_bounds import implied_bounds, unbounded
 from mplang.model.parts import Block, Products, select

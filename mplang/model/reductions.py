@@ -1,10 +1,10 @@
 """Two reductions that leave the feasible points as they are. Only ordinary linear rows take part."""
 
 import numpy as np
-from attrs import evolve
 
 from mplang.core.arrays import Bools, Floats, Ints, lexical_order, offsets_of, owners_of, ranges
 from mplang.core.keys import KeyIndex
+from mplang.core.records import evolve
 from mplang.model.problem import INFINITE, Problem
 from mplang.model.round_integer_bounds import round_integer_bounds
 

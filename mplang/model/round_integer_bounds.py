@@ -1,6 +1,6 @@
 import numpy as np
-from attrs import evolve
 
+from mplang.core.records import evolve
 from mplang.model.problem import Problem
 
 # A bound this close to an integer was meant to be that integer, and solvers take it so.

@@ -1,7 +1,7 @@
 import numpy as np
-from attrs import evolve
 
 from mplang.core.arrays import Bools, first_true
+from mplang.core.records import evolve
 from mplang.model.implied_bounds import implied_bounds, unbounded
 from mplang.model.parts import select
 from mplang.model.problem import Problem

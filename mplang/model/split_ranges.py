@@ -1,7 +1,7 @@
 import numpy as np
-from attrs import evolve
 
 from mplang.core.arrays import Bools
+from mplang.core.records import evolve
 from mplang.model.parts import select
 from mplang.model.problem import Problem
 

@@ -1,6 +1,6 @@
 import numpy as np
-from attrs import evolve
 
+from mplang.core.records import evolve
 from mplang.model.parts import select
 from mplang.model.problem import Problem
 

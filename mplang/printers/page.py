@@ -5,13 +5,12 @@ import textwrap
 from collections.abc import Hashable, Sequence
 from typing import ClassVar, NamedTuple, Protocol
 
-from attrs import evolve
-
 from mplang import ir
 from mplang.converting.comments import ALL_DATA, ByOwner, Comments
 from mplang.converting.draft import Definition
 from mplang.converting.flat import Columns, Rows
 from mplang.converting.printing import Block, Blocks, Document
+from mplang.core.records import evolve
 from mplang.printers.layout import WIDTH
 
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f\x7f]")

@@ -5,11 +5,12 @@ from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
-from attrs import define, evolve
+from attrs import define
 
 from mplang.backends.names import unescaped
 from mplang.core.arrays import Array, Bools, Floats, Ints, lexical_order, offsets_of, stable_order
 from mplang.core.pieces import position_type, slices, taken, true_places
+from mplang.core.records import evolve
 from mplang.core.symbols import STRINGS, Symbols
 from mplang.core.texts import TextIndex, are_surely_distinct, decoded
 from mplang.model.parts import Block, Functions, Indicators, Products, SpecialSets

@@ -9,10 +9,10 @@ from importlib.util import find_spec
 from itertools import chain
 
 import numpy as np
-from attrs import evolve
 
 from mplang.core.arrays import first_true
 from mplang.core.diagnostics import Fault
+from mplang.core.records import evolve
 from mplang.model.indicators_as_big_m import indicators_as_big_m
 from mplang.model.numerical_range import extreme_coefficients, extreme_costs, unreachable_bounds, without_huge_bounds
 from mplang.model.outcome import Outcome

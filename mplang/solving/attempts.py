@@ -3,10 +3,10 @@
 import time
 
 import numpy as np
-from attrs import evolve
 
 from mplang.core.arrays import Floats
 from mplang.core.diagnostics import Fault
+from mplang.core.records import evolve
 from mplang.model.fix_integers import fix_integers
 from mplang.model.numerical_range import impossible_rows, is_empty_row
 from mplang.model.outcome import UNDECIDED, Outcome, activities

@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 
 import numpy as np
-from attrs import evolve
 
 from mplang.core.arrays import Bools, Floats
+from mplang.core.records import evolve
 from mplang.model.outcome import activities, row_sizes
 from mplang.model.parts import Block
 from mplang.model.problem import Problem

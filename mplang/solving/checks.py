@@ -8,10 +8,10 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
-from attrs import evolve
 
 from mplang.core.arrays import Bools, Floats, first_true, owners_of
 from mplang.core.diagnostics import Fault
+from mplang.core.records import evolve
 from mplang.model.outcome import INTEGER_TOLERANCE, Outcome, activities, outcome_of, reduced_costs, row_sizes
 from mplang.model.parts import Functions
 from mplang.model.problem import NEGLIGIBLE, Problem

@@ -9,7 +9,6 @@ from types import ModuleType
 from typing import NamedTuple
 
 import numpy as np
-from attrs import evolve
 
 from mplang.backends import fixed_mps, lp, mps, osil, pip
 from mplang.backends.listed_names import EVERYWHERE, IN_MPS, IN_XML
@@ -19,6 +18,7 @@ from mplang.backends.originals.naming import bracketed, renamed, with_brackets
 from mplang.backends.targets import ANY, TARGETS, Target
 from mplang.core.arrays import Array, Bools, Ints
 from mplang.core.diagnostics import Fault
+from mplang.core.records import evolve
 from mplang.core.symbols import as_text, literal_text
 from mplang.model.constant_as_column import constant_as_column
 from mplang.model.problem import Problem

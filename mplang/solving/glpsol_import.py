@@ -10,12 +10,12 @@ from itertools import product
 from typing import NamedTuple
 
 import numpy as np
-from attrs import evolve
 
 from mplang.backends import mps
 from mplang.backends.originals.glp_solution import GlpkSolution, Levels
 from mplang.core.arrays import Bools, Floats, Ints
 from mplang.core.diagnostics import Fault, counted
+from mplang.core.records import evolve
 from mplang.core.source import Span
 from mplang.model.outcome import BASIC, Outcome, activities, reduced_costs, row_sizes
 from mplang.model.problem import Problem

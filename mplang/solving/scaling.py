@@ -3,9 +3,9 @@
 from typing import NamedTuple
 
 import numpy as np
-from attrs import evolve
 
 from mplang.core.arrays import Floats, Ints, owners_of
+from mplang.core.records import evolve
 from mplang.model.problem import NEGLIGIBLE, Problem
 from mplang.solving.settings import Answer
 

@@ -5,7 +5,6 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
-from attrs import evolve
 
 from mplang.backends import lp
 from mplang.backends.names import column_names, row_names
@@ -14,6 +13,7 @@ from mplang.core.arrays import first_true
 from mplang.core.diagnostics import Fault, suggestion
 from mplang.core.errors import usage_error
 from mplang.core.files import followed_file, scratch_file
+from mplang.core.records import evolve
 from mplang.core.symbols import number_text
 from mplang.model.numerical_range import entry_text
 from mplang.model.outcome import UNDECIDED

@@ -5,11 +5,11 @@ from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
-from attrs import evolve
 
 from mplang import solving
 from mplang.core.arrays import Array, Bools, Floats, Ints, first_true
 from mplang.core.diagnostics import Fault, counted
+from mplang.core.records import evolve
 from mplang.core.source import Source, Span
 from mplang.core.symbols import shown
 from mplang.core.texts import TextIndex

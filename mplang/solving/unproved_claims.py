@@ -3,11 +3,11 @@
 from collections.abc import Callable
 
 import numpy as np
-from attrs import evolve
 
 from mplang import solving
 from mplang.core.arrays import Array
 from mplang.core.diagnostics import Fault
+from mplang.core.records import evolve
 from mplang.core.source import Span
 from mplang.model.outcome import UNDECIDED, Outcome
 from mplang.model.problem import Problem

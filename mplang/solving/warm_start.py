@@ -14,9 +14,9 @@ They are made only where one basic variable goes with each row, so the rest of t
 from typing import NamedTuple
 
 import numpy as np
-from attrs import evolve
 
 from mplang.core.arrays import Bools, Floats, Ints, offsets_of, owners_of
+from mplang.core.records import evolve
 from mplang.model.outcome import AT_LOWER, AT_UPPER, BASIC, FIXED, FREE
 from mplang.model.problem import Problem
 from mplang.solving.highs import run_highs

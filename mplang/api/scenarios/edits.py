@@ -9,7 +9,6 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
-from attrs import evolve
 
 from mplang import ir
 from mplang.api.data.changes import change_of
@@ -20,6 +19,7 @@ from mplang.api.model_view import Edit, ModelView
 from mplang.core.arrays import Bools, Columns, Floats, Ints, first_true, joined
 from mplang.core.diagnostics import Fault
 from mplang.core.keys import KeyIndex
+from mplang.core.records import evolve
 from mplang.core.symbols import Scalar, Symbols, code_numbers, is_string, member_text
 from mplang.engine.analysis.subscript_names import Subscript, SubscriptNames
 from mplang.engine.matrix import plain_bounds

@@ -4,10 +4,10 @@ from collections.abc import Callable, Sequence
 from functools import reduce
 
 import numpy as np
-from attrs import evolve
 
 from mplang.core.arrays import Array, joined
 from mplang.core.keys import KeyIndex
+from mplang.core.records import evolve
 from mplang.core.symbols import STRINGS, Scalar, Symbols
 from mplang.core.texts import decoded
 from mplang.model.parts import Block

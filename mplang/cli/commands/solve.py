@@ -5,8 +5,6 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 from typing import TextIO
 
-from attrs import evolve
-
 from mplang.api.inputs import settings_of
 from mplang.api.model import Solution
 from mplang.api.translate import solved
@@ -14,6 +12,7 @@ from mplang.cli.common import add_common_arguments, add_model_arguments, add_out
 from mplang.cli.profile import Profile
 from mplang.cli.signals import ending_at_once
 from mplang.core.errors import Error, SolverError, usage_error
+from mplang.core.records import evolve
 from mplang.model.outcome import UNDECIDED
 from mplang.solving import SOLVERS
 

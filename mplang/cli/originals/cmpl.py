@@ -20,7 +20,7 @@ import sys
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from attrs import Factory, define, evolve
+from attrs import Factory, define
 
 import mplang
 from mplang.api.inputs import recipe_of
@@ -37,6 +37,7 @@ from mplang.cli.profile import Profile
 from mplang.core.access import Access
 from mplang.core.errors import ModelError, OutputError, raising, usage_error
 from mplang.core.files import read_standard_input
+from mplang.core.records import evolve
 from mplang.core.source import Source
 from mplang.core.symbols import as_text
 

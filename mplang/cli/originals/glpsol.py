@@ -22,7 +22,6 @@ from itertools import chain
 from pathlib import Path
 
 import numpy as np
-from attrs import evolve
 
 import mplang
 from mplang.api.inputs import recipe_of, settings_of
@@ -46,6 +45,7 @@ from mplang.core.diagnostics import Fault
 from mplang.core.errors import usage_error
 from mplang.core.fields import number_in
 from mplang.core.files import read_source
+from mplang.core.records import evolve
 from mplang.core.source import Span
 from mplang.core.symbols import Symbols
 from mplang.engine.operators.text import as_literal

@@ -3,11 +3,11 @@
 from functools import cached_property
 
 import numpy as np
-from attrs import evolve
 
 from mplang.backends.originals.glp_solution import GlpkSolution, Levels
 from mplang.backends.originals.naming import bracketed, concatenated, renamed
 from mplang.core.arrays import Array, Floats, Ints
+from mplang.core.records import evolve
 from mplang.engine.operators.text import as_literal
 from mplang.model.outcome import BASIC, FREE, Outcome, basis_statuses
 from mplang.model.parts import Block

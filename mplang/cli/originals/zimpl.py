@@ -21,8 +21,6 @@ import sys
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from attrs import evolve
-
 import mplang
 from mplang.api.inputs import recipe_of
 from mplang.api.job import Job, Recipe
@@ -38,6 +36,7 @@ from mplang.core.decoding import source_of
 from mplang.core.diagnostics import Fault
 from mplang.core.errors import ModelError, OutputError, raising, usage_error
 from mplang.core.files import ModelFiles
+from mplang.core.records import evolve
 from mplang.core.source import Source
 from mplang.model.problem import Problem
 

@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from urllib.parse import unquote_to_bytes
 
 import numpy as np
-from attrs import evolve
 
 from mplang.backends import names as spelling
 from mplang.backends import writer_for
@@ -15,6 +14,7 @@ from mplang.backends.targets import ANY
 from mplang.backends.text import choose, chunks, lines, only, side_by_side, spelled
 from mplang.cli.originals.common import report
 from mplang.core.arrays import Array, Bools, owners_of
+from mplang.core.records import evolve
 from mplang.model.constant_as_column import constant_as_column
 from mplang.model.parts import Products
 from mplang.model.problem import Problem

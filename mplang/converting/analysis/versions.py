@@ -3,9 +3,8 @@
 from collections import Counter
 from collections.abc import Sequence
 
-from attrs import evolve
-
 from mplang import ir
+from mplang.core.records import evolve
 from mplang.ir import flow
 from mplang.ir.build import negation
 from mplang.ir.walk import descendants

@@ -5,9 +5,8 @@ from itertools import groupby
 from operator import itemgetter
 from typing import Any, NamedTuple
 
-from attrs import evolve
-
 from mplang import ir
+from mplang.core.records import evolve
 from mplang.core.symbols import Scalar
 from mplang.ir.walk import field_names
 

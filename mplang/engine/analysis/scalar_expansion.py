@@ -5,10 +5,8 @@ A scalar that each round sets before it uses it becomes a dummy. So does a runni
 
 from collections.abc import Sequence
 
-from attrs import evolve
-
 from mplang import ir
-from mplang.core.records import record
+from mplang.core.records import evolve, record
 from mplang.ir.flow import has_independent_rounds, names_in, statements_in, writes
 from mplang.ir.walk import descendants, rewritten
 

@@ -1,8 +1,8 @@
 """What a program asks to have done to its finished problem."""
 
 import numpy as np
-from attrs import evolve
 
+from mplang.core.records import evolve
 from mplang.core.source import Span
 from mplang.engine.context import Context
 from mplang.engine.stores.rows import RowStores

@@ -14,10 +14,10 @@ from functools import partial
 from typing import NamedTuple
 
 import numpy as np
-from attrs import evolve
 
 from mplang import ir
 from mplang.core.arrays import Bools, Floats, Ints, gather, offsets_of, owners_of, ranges, spread
+from mplang.core.records import evolve
 from mplang.engine.catalog import Catalog
 from mplang.engine.evaluate import Value, connect, evaluator, form, logic, merge, number
 from mplang.engine.linearising.auxiliary_rows import (

@@ -5,12 +5,12 @@ from functools import reduce
 from typing import TypeAlias
 
 import numpy as np
-from attrs import Factory, define
 
 from mplang import ir
 from mplang.core.arrays import Ints, gather, joined, offsets_of, ragged_chunks, spread
 from mplang.core.diagnostics import Fault
 from mplang.core.limits import require_within
+from mplang.core.records import Factory, mutable_record
 from mplang.core.source import Span
 from mplang.engine.evaluate import codes, logic, require_fit, set_value
 from mplang.engine.values.frame import Frame
@@ -29,7 +29,7 @@ MANY_ROWS, LEAST_SHARED, SHARING = 200, 10_000, 3
 _MOST_SHARED = 1 << 20
 
 
-@define(eq=False)
+@mutable_record
 class Step:
     pattern: Pattern
     set: ir.Expr | SetValue

@@ -8,12 +8,12 @@ from functools import cached_property
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
-from attrs import evolve
 
 from mplang import ir
 from mplang.core.arrays import Array, Bools, Columns, Ints, first_true, joined_columns, offsets_of, ranges, spread
 from mplang.core.diagnostics import Fault
 from mplang.core.keys import KeyIndex
+from mplang.core.records import evolve
 from mplang.core.source import Span
 from mplang.core.symbols import Scalar, code_numbers, is_string, shown
 from mplang.engine.analysis.subscript_names import SubscriptNames

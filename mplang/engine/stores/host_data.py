@@ -5,11 +5,11 @@ from functools import cached_property, partial
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
-from attrs import evolve
 
 from mplang import ir
 from mplang.core.arrays import Array, Bools, Columns, Ints, joined, joined_columns, spread
 from mplang.core.diagnostics import Fault, suggestion
+from mplang.core.records import evolve
 from mplang.core.source import Places, Span
 from mplang.core.symbols import Scalar
 from mplang.engine.analysis.subscript_names import Subscript, SubscriptNames

@@ -6,13 +6,13 @@ from functools import cached_property, partial
 from typing import Any, Generic, TypeVar, cast
 
 import numpy as np
-from attrs import evolve
 
 from mplang import ir
 from mplang.core.arrays import Columns, Floats, Growing, Ints, all_true, first_true, gather, least, spread, true_rows
 from mplang.core.diagnostics import Fault, counted, suggestion
 from mplang.core.keys import KeyIndex, KeyMap, first_repeat
 from mplang.core.limits import require_within
+from mplang.core.records import evolve
 from mplang.core.source import Places, Span
 from mplang.core.symbols import Scalar, member_text, tuple_text
 from mplang.engine.catalog import Catalog

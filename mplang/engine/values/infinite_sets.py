@@ -6,7 +6,6 @@ from collections.abc import Sequence
 from math import inf
 
 import numpy as np
-from attrs import frozen
 
 from mplang.core.arrays import Bools, Columns, Floats, Ints, common_size, gather, joined, joined_columns, spread
 from mplang.core.diagnostics import Fault
@@ -14,14 +13,13 @@ from mplang.core.symbols import Symbols, code_numbers, is_string
 from mplang.engine.values.sets import Listed, Product, Progression, SetTable, SetValue, factors_of
 
 
-@frozen(slots=False)
 class Unbounded(SetValue):
     """The numbers from low to high, of which there may be none, and perhaps all strings."""
 
-    low: float
-    high: float
-    strings: bool
     arity = 1
+
+    def __init__(self, low: float, high: float, strings: bool) -> None:
+        self.low, self.high, self.strings = low, high, strings
 
     def sizes(self) -> Floats:
         return np.array([inf])

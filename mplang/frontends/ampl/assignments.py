@@ -2,9 +2,8 @@
 
 from collections.abc import Callable, Iterator, Sequence
 
-from attrs import evolve
-
 from mplang import ir
+from mplang.core.records import evolve
 from mplang.frontends.ampl.dependencies import Definition, Dependencies, written_by
 from mplang.frontends.ampl.scope import Let, open_domain
 from mplang.ir.build import over, tuples_of

@@ -3,9 +3,8 @@
 from collections.abc import Iterator
 from typing import TypeVar
 
-from attrs import evolve
-
 from mplang import ir
+from mplang.core.records import evolve
 from mplang.frontends.ampl.scope import Coefficient, Scope, ToCome
 from mplang.ir.build import all_of, both, call, indices, literal, restricted, total
 from mplang.ir.domains import dummies_of, free_dummies

@@ -3,12 +3,10 @@
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 
-from attrs import define, evolve
-
 from mplang import ir
 from mplang.core.diagnostics import Fault
 from mplang.core.limits import exhaustion_at
-from mplang.core.records import record
+from mplang.core.records import evolve, mutable_record, record
 from mplang.core.source import Span
 from mplang.core.symbols import Symbols
 from mplang.frontends.ampl import declarations, lexer, problems
@@ -37,7 +35,7 @@ class Update(ir.Statement):
     name: str
 
 
-@define
+@mutable_record
 class _Loop:
     name: str | None
     label: str

@@ -2,10 +2,9 @@
 
 from collections.abc import Mapping, Sequence
 
-from attrs import evolve
-
 from mplang import ir
 from mplang.core.diagnostics import Fault
+from mplang.core.records import evolve
 from mplang.frontends.ampl.columns import membership
 from mplang.frontends.ampl.logic import DEMAND, Expressions
 from mplang.frontends.ampl.ordered_sets import in_order_of

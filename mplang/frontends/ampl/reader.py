@@ -3,10 +3,9 @@
 from collections.abc import Iterator, Sequence
 from itertools import chain
 
-from attrs import evolve
-
 from mplang import ir
 from mplang.core.diagnostics import Fault
+from mplang.core.records import evolve
 from mplang.core.source import Source, Span
 from mplang.frontends.ampl.commands import Commands, Reset, Update, inner_statements
 from mplang.frontends.ampl.dependencies import Definition, Dependencies, Naming, written_by

@@ -8,10 +8,9 @@ from collections import defaultdict
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from typing import Any
 
-from attrs import evolve
-
 from mplang import ir
 from mplang.core.diagnostics import Fault
+from mplang.core.records import evolve
 from mplang.frontends.ampl.assignments import as_assignments, with_forgetting
 from mplang.frontends.ampl.commands import WHOLE_SCRIPT, Update
 from mplang.frontends.ampl.dependencies import Definition, Dependencies, written_by

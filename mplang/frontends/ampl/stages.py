@@ -7,10 +7,8 @@ from collections.abc import Iterator, Sequence
 from itertools import chain
 from typing import TypeVar
 
-from attrs import evolve
-
 from mplang import ir
-from mplang.core.records import record
+from mplang.core.records import evolve, record
 from mplang.frontends.ampl import columns
 from mplang.frontends.ampl.problems import is_all_left_out, is_left_out, option
 from mplang.frontends.ampl.scope import Let, Scope

@@ -6,9 +6,8 @@ every later change to the data or to a variable.
 
 from collections.abc import Callable
 
-from attrs import evolve
-
 from mplang import ir
+from mplang.core.records import evolve
 from mplang.core.source import Span
 from mplang.frontends.ampl.columns import completed
 from mplang.frontends.ampl.problems import is_left_out, key_of

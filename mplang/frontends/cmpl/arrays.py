@@ -5,10 +5,9 @@ from functools import reduce
 from itertools import compress
 from typing import NamedTuple
 
-from attrs import evolve
-
 from mplang import ir
 from mplang.core.diagnostics import Fault
+from mplang.core.records import evolve
 from mplang.core.source import Span
 from mplang.frontends.cmpl.scope import Scope, Symbol
 from mplang.frontends.cmpl.values import Kinds, Matrix, Scalar, Set, Value, scalar

@@ -4,11 +4,11 @@ from collections.abc import Iterator, Sequence
 from functools import reduce
 
 import numpy as np
-from attrs import evolve
 
 from mplang import ir
 from mplang.core.arrays import Ints
 from mplang.core.diagnostics import Fault, counted, suggestion
+from mplang.core.records import evolve
 from mplang.core.source import Places, Span
 from mplang.core.symbols import code_numbers, number_codes
 from mplang.frontends.cmpl.arrays import Free, Selection, Subscript, width

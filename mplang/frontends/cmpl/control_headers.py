@@ -3,10 +3,9 @@
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from attrs import evolve
-
 from mplang import ir
 from mplang.core.diagnostics import Fault, counted
+from mplang.core.records import evolve
 from mplang.core.source import Span
 from mplang.frontends.cmpl.arrays import uses
 from mplang.frontends.cmpl.expressions import Expressions, places_of

@@ -6,9 +6,8 @@ The other names get an open domain. Loops that only add rows become the domains 
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from attrs import evolve
-
 from mplang import ir
+from mplang.core.records import evolve
 from mplang.core.source import Span
 from mplang.frontends.cmpl.control_headers import joined
 from mplang.frontends.cmpl.scope import PARAMETER, SET, TUPLE, VARIABLE, Scope, Symbol

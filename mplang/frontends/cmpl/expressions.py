@@ -2,10 +2,9 @@
 
 from collections.abc import Sequence
 
-from attrs import evolve
-
 from mplang import ir
 from mplang.core.diagnostics import Fault, counted
+from mplang.core.records import evolve
 from mplang.frontends.cmpl import matrices, operators
 from mplang.frontends.cmpl.arrays import Free, Selection, Subscript, width
 from mplang.frontends.cmpl.literals import kinds_of

@@ -3,9 +3,8 @@
 import re
 from collections.abc import Callable, Sequence
 
-from attrs import Factory, define, frozen
-
 from mplang.core.diagnostics import Fault, suggestion
+from mplang.core.records import Factory, mutable_record, value_record
 from mplang.core.source import Span
 from mplang.frontends.cmpl.data.file import passed_over
 
@@ -17,14 +16,14 @@ _WELL_FORMED = re.compile(r"\s*\w+\s*(?:set\s*)?(?:\[[^][]*\]\s*(?:=.*|indices\s
 _REFORMULATIONS = {"-gn": "reduce", "-integerRelaxation": "relax"}
 
 
-@frozen
+@value_record
 class DataLine:
     file: str | None
     names: list[Span] | None  # None for all
     span: Span
 
 
-@define
+@mutable_record
 class Options:
     data: list[DataLine] = Factory(list)
     reformulations: set[str] = Factory(set)

@@ -4,10 +4,9 @@ from collections.abc import Callable, Sequence
 from functools import reduce
 from typing import TypeGuard
 
-from attrs import evolve
-
 from mplang import ir
 from mplang.core.diagnostics import Fault
+from mplang.core.records import evolve
 from mplang.core.source import Span
 from mplang.frontends.cmpl.values import (
     BINARIES,

@@ -6,10 +6,9 @@ from contextlib import contextmanager
 from itertools import count
 from typing import NamedTuple
 
-from attrs import Factory, define
-
 from mplang import ir
 from mplang.core.diagnostics import Fault, counted, suggestion
+from mplang.core.records import Factory, mutable_record
 from mplang.core.source import Span
 from mplang.frontends.cmpl.values import (
     INTEGERS,
@@ -32,7 +31,7 @@ from mplang.ir.walk import descendants
 PARAMETER, SET, TUPLE, VARIABLE = "parameter", "set", "tuple", "variable"
 
 
-@define(eq=False)
+@mutable_record
 class Symbol:
     """What is known of a name, from this pass and the earlier ones."""
 
@@ -71,7 +70,7 @@ class Writes(NamedTuple):
     last: dict[str, int]
 
 
-@define
+@mutable_record
 class EarlierPasses:
     symbols: dict[tuple[Span, str], Symbol] = Factory(dict)
     first: dict[str, Symbol] = Factory(dict)

@@ -2,10 +2,9 @@
 
 from collections.abc import Callable, Sequence
 
-from attrs import Factory, define
-
 from mplang import ir
 from mplang.core.diagnostics import Fault
+from mplang.core.records import Factory, mutable_record
 from mplang.core.source import Span
 from mplang.frontends.cmpl.assignments import assigned, sort_of
 from mplang.frontends.cmpl.control_headers import (
@@ -28,7 +27,7 @@ from mplang.ir.flow import draws, names_in
 Block = list[ir.Statement]
 
 
-@define
+@mutable_record
 class Head:
     """What a jump can refer to."""
 

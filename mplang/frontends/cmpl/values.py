@@ -5,10 +5,9 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import TypeAlias
 
-from attrs import frozen
-
 from mplang import ir
 from mplang.core.diagnostics import Fault
+from mplang.core.records import value_record
 from mplang.core.source import Span
 from mplang.frontends.lowering import FORM
 from mplang.ir.build import call, choice, joined_by
@@ -20,7 +19,7 @@ INTEGERS, REALS, BINARIES, STRINGS = (frozenset([kind]) for kind in (INTEGER, RE
 NO_KINDS: Kinds = frozenset()
 
 
-@frozen
+@value_record
 class Scalar:
     """Where there are several kinds, `kind` builds an expression for the name of the actual one."""
 
@@ -31,7 +30,7 @@ class Scalar:
     has_variables: bool = False
 
 
-@frozen
+@value_record
 class Set:
     expr: ir.Expr
     components: tuple[Kinds, ...]  # none if it is known to be empty
@@ -44,12 +43,12 @@ class Set:
         return len(self.components) or 1
 
 
-@frozen
+@value_record
 class Tuple:
     parts: tuple[Scalar, ...]
 
 
-@frozen
+@value_record
 class Matrix:
     """A value with free indices. `columns` gives the set for a row, and `at` the value for a row and a column."""
 

@@ -3,10 +3,9 @@
 from collections.abc import Sequence
 from itertools import pairwise
 
-from attrs import evolve
-
 from mplang import ir
 from mplang.core.diagnostics import Fault
+from mplang.core.records import evolve
 from mplang.frontends.cmpl import rows
 from mplang.frontends.cmpl.arrays import Free, Selection
 from mplang.frontends.cmpl.expressions import COMPARISONS

@@ -2,10 +2,9 @@
 
 from collections.abc import Iterator
 
-from attrs import evolve
-
 from mplang import ir
 from mplang.core.diagnostics import Fault
+from mplang.core.records import evolve
 from mplang.core.source import Span
 from mplang.frontends.cmpl.loop_order import name_of
 from mplang.frontends.cmpl.scope import Scope

@@ -2,9 +2,8 @@
 
 from collections.abc import Iterable
 
-from attrs import evolve
-
 from mplang import ir
+from mplang.core.records import evolve
 from mplang.core.source import Span
 from mplang.ir.build import call, joined_by, literal
 from mplang.ir.domains import narrowed

@@ -3,10 +3,9 @@
 from collections.abc import Sequence
 from itertools import combinations
 
-from attrs import evolve
-
 from mplang import ir
 from mplang.core.diagnostics import Fault, counted, suggestion
+from mplang.core.records import evolve
 from mplang.core.source import Span
 from mplang.frontends.lowering import LOGIC, NUMBER, STRING, Typed
 from mplang.frontends.lpl.domains import added, less, position_in, summed

@@ -5,10 +5,9 @@ from contextlib import contextmanager
 from itertools import count
 from typing import NamedTuple
 
-from attrs import Factory, define
-
 from mplang import ir
 from mplang.core.diagnostics import Fault
+from mplang.core.records import Factory, mutable_record
 from mplang.core.source import Span
 from mplang.frontends.lpl.names import Entity, Model
 from mplang.ir.scopes import fingerprint
@@ -32,7 +31,7 @@ class Index(NamedTuple):
         return f"{self.name or self.span.text}{over} at {self.span}"
 
 
-@define(eq=False)
+@mutable_record
 class IndexList:
     """`tests` are what a tuple of the product of the indices' sets must pass to be in the domain."""
 

@@ -5,9 +5,8 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
-from attrs import Factory, define
-
 from mplang.core.diagnostics import Fault, suggestion
+from mplang.core.records import Factory, mutable_record
 from mplang.core.source import Span
 from mplang.frontends.frontend import Request
 from mplang.frontends.lpl.attributes import a_or_an, aliases, alldiff_option, attributes_of, warn_of_options
@@ -15,7 +14,7 @@ from mplang.frontends.lpl.parsing.words import Descriptions
 from mplang.frontends.syntax import Syntax
 
 
-@define(eq=False)
+@mutable_record
 class Entity:
     """`name` is what the IR calls it. An entity that mplang made up has a "#" in its name."""
 
@@ -35,7 +34,7 @@ class Entity:
         return self.kind == "set" and self.indices is None
 
 
-@define(eq=False)
+@mutable_record
 class Model:
     name: str
     span: Span

@@ -8,9 +8,8 @@ A binary b[k,i,v] then says that place i of sequence k holds the value v:
     sum{k,i} b[k,i,v] = 1 in a partition, or else sum{i} b[k,i,v] <= 1
 """
 
-from attrs import evolve
-
 from mplang import ir
+from mplang.core.records import evolve
 from mplang.frontends.lpl.domains import indices_of, less, position_in
 from mplang.frontends.lpl.indices import IndexList
 from mplang.ir.build import call, literal

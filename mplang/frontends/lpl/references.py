@@ -5,11 +5,10 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from functools import reduce
 
-from attrs import evolve
-
 from mplang import ir
 from mplang.core.diagnostics import Fault, counted
 from mplang.core.fields import spelled_member
+from mplang.core.records import evolve
 from mplang.core.source import Span
 from mplang.frontends.frontend import Request
 from mplang.frontends.lowering import STRING, Typed

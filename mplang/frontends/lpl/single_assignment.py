@@ -9,10 +9,9 @@ from collections import Counter
 from collections.abc import Collection, Sequence
 from typing import Any
 
-from attrs import evolve
-
 from mplang import ir
 from mplang.core.diagnostics import Fault
+from mplang.core.records import evolve
 from mplang.core.source import Span
 from mplang.core.symbols import is_string
 from mplang.frontends.frontend import Request

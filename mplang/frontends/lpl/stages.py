@@ -6,9 +6,8 @@ A frozen variable has its present value for both bounds, and a frozen constraint
 from collections.abc import Callable, Sequence
 from functools import partial
 
-from attrs import evolve
-
 from mplang import ir
+from mplang.core.records import evolve
 from mplang.frontends.lpl.domains import indices_of
 from mplang.frontends.lpl.steps import Catalogue, Stage, solves, writes
 from mplang.ir.build import call, literal

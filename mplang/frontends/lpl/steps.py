@@ -6,11 +6,9 @@ Whether data and assignments can become plain declarations is known only once al
 from collections.abc import Iterable
 from weakref import WeakKeyDictionary
 
-from attrs import Factory, define
-
 from mplang import ir
 from mplang.core.arrays import Bools, Ints
-from mplang.core.records import record
+from mplang.core.records import Factory, mutable_record, record
 from mplang.core.source import Places, Span
 from mplang.frontends.lpl.indices import Index, IndexList
 from mplang.frontends.lpl.names import Entity
@@ -79,7 +77,7 @@ class Stage(ir.Statement):
     results: tuple[ir.Statement, ...]
 
 
-@define
+@mutable_record
 class Catalogue:
     """The sets and parameters that have been lowered, by their names in the IR."""
 

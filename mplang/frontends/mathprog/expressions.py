@@ -3,11 +3,9 @@
 import sys
 from collections.abc import Sequence
 
-from attrs import evolve
-
 from mplang import ir
 from mplang.core.diagnostics import Fault, counted, suggestion
-from mplang.core.records import maker
+from mplang.core.records import evolve, maker
 from mplang.core.source import Span
 from mplang.frontends.lowering import (
     FORM,

@@ -3,11 +3,10 @@
 import re
 from collections.abc import Callable, Sequence
 
-from attrs import evolve
-
 from mplang import ir
 from mplang.core.diagnostics import Fault, counted
 from mplang.core.limits import exhaustion_at
+from mplang.core.records import evolve
 from mplang.core.source import Span
 from mplang.frontends.lowering import FORM, LOGIC, SET, STRING
 from mplang.frontends.mathprog.display import lower_display

@@ -3,10 +3,9 @@
 import re
 from typing import Any
 
-from attrs import evolve
-
 from mplang import ir
 from mplang.core.diagnostics import Fault
+from mplang.core.records import evolve
 from mplang.frontends.lowering import FORM, LOGIC
 from mplang.frontends.syntax import Syntax, Token, flattened
 from mplang.frontends.zimpl.expressions import CONDITION, Expressions

@@ -2,10 +2,9 @@
 
 from collections.abc import Iterator
 
-from attrs import Factory, define
-
 from mplang import ir
 from mplang.core.diagnostics import Fault, suggestion
+from mplang.core.records import Factory, mutable_record
 from mplang.core.source import Span
 from mplang.frontends.frontend import Request
 from mplang.frontends.lowering import DummyScope
@@ -13,7 +12,7 @@ from mplang.frontends.syntax import Syntax, Token
 from mplang.frontends.zimpl.codes import code
 
 
-@define
+@mutable_record
 class Declared:
     kind: str  # "set", "parameter", "variable" or "function"
     type: str

@@ -2,10 +2,9 @@
 
 from collections.abc import Sequence
 
-from attrs import evolve
-
 from mplang import ir
 from mplang.core.diagnostics import Fault, counted
+from mplang.core.records import evolve
 from mplang.frontends.lowering import NUMBER, SET, STRING, Typed
 from mplang.frontends.syntax import Syntax, flattened
 from mplang.frontends.zimpl.expressions import VALUE, Expressions

@@ -3,13 +3,12 @@
 import sys
 from collections.abc import Sequence
 
-from attrs import evolve
-
 from mplang import ir
 from mplang.converting.comments import ByOwner
 from mplang.converting.draft import Definition, Draft, Omitted
 from mplang.converting.flat import Flat
 from mplang.converting.printing import Block, Blocks, Document, Piece
+from mplang.core.records import evolve
 from mplang.core.symbols import Scalar
 from mplang.ir.build import call, choice, negation, own_member, restricted
 from mplang.ir.flow import names_in

@@ -8,10 +8,9 @@ from functools import partial
 from itertools import pairwise
 from typing import Any
 
-from attrs import evolve
-
 from mplang import ir
 from mplang.converting.analysis.proofs import is_filled
+from mplang.core.records import evolve
 from mplang.ir.build import indices, number_in
 from mplang.ir.domains import factors_of, free_dummies, is_slice, levels
 from mplang.ir.walk import branches_of, conjuncts

@@ -6,8 +6,6 @@ from functools import partial
 from itertools import chain, zip_longest
 from typing import Any
 
-from attrs import evolve
-
 from mplang import ir
 from mplang.converting.analysis.proofs import has_members
 from mplang.converting.draft import Definition, Draft
@@ -15,6 +13,7 @@ from mplang.converting.flat import Columns, Flat, Rows
 from mplang.converting.instance import size_of
 from mplang.converting.printing import Piece
 from mplang.converting.rewrites.sets.set_loops import union_operands
+from mplang.core.records import evolve
 from mplang.core.symbols import Scalar
 from mplang.ir import build
 from mplang.ir.build import HUGE, LARGEST, call, indices, literal, negation, over, own_member, plus, restricted

@@ -4,7 +4,6 @@ import re
 from collections.abc import Iterator
 
 import numpy as np
-from attrs import evolve
 
 from mplang import ir
 from mplang.converting.instance import Instance
@@ -12,6 +11,7 @@ from mplang.converting.small_numbers import flushed
 from mplang.converting.verification import Output, program_of
 from mplang.core.arrays import Ints
 from mplang.core.diagnostics import Fault
+from mplang.core.records import evolve
 from mplang.core.source import Span
 from mplang.core.symbols import as_text, code_numbers, is_string
 from mplang.ir.build import call, choice, number_in

@@ -8,10 +8,9 @@ from functools import cached_property
 from itertools import groupby
 from typing import Any
 
-from attrs import evolve
-
 from mplang import ir
 from mplang.converting.analysis.proofs import range_behind
+from mplang.core.records import evolve
 from mplang.ir.build import call, choice, indices, negated, negation, number_in, over, tuples_of
 from mplang.ir.domains import levels
 from mplang.ir.flow import names_in

@@ -3,11 +3,10 @@
 from collections.abc import Callable
 from typing import Any
 
-from attrs import evolve
-
 from mplang import ir
 from mplang.converting.draft import Definition
 from mplang.converting.printing import Piece
+from mplang.core.records import evolve
 from mplang.ir.build import number_in
 from mplang.ir.walk import descendants
 from mplang.printers.cmpl import data, statements

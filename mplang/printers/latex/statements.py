@@ -6,8 +6,6 @@ from collections.abc import Iterator, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from typing import ClassVar, cast
 
-from attrs import evolve
-
 from mplang import ir
 from mplang.converting.analysis.versions import names_read
 from mplang.converting.comments import ByOwner
@@ -15,6 +13,7 @@ from mplang.converting.draft import Definition, Draft
 from mplang.converting.flat import Flat
 from mplang.converting.printing import Block, Blocks, Document, Piece
 from mplang.converting.rewrites.assignments.loops_as_formulas import is_formula
+from mplang.core.records import evolve
 from mplang.core.source import Span
 from mplang.ir import flow
 from mplang.ir.build import own_member

@@ -2,11 +2,10 @@
 
 from collections.abc import Callable, Sequence
 
-from attrs import evolve
-
 from mplang import ir
 from mplang.converting.draft import Definition, Unsupported, what_is
 from mplang.converting.procedures import Procedure
+from mplang.core.records import evolve
 from mplang.ir.build import indices, literal, negation, over
 from mplang.ir.domains import dummies_of, dummies_used, is_slice
 from mplang.ir.flow import names_in, statements_in

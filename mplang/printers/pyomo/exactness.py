@@ -7,10 +7,9 @@ is done in fractions. All other results are coefficients and bounds, which a sol
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
-from attrs import evolve
-
 from mplang import ir
 from mplang.converting.draft import Definition, Draft
+from mplang.core.records import evolve
 from mplang.ir.build import OPPOSITES, call
 from mplang.ir.scopes import Scope, bottom_up, inside
 from mplang.ir.walk import descendants

@@ -4,11 +4,10 @@ from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
-from attrs import evolve
-
 from mplang import ir
 from mplang.converting.analysis.proofs import is_member
 from mplang.converting.draft import what_is
+from mplang.core.records import evolve
 from mplang.ir.build import all_of, both, call, either, indices, negation, number_in, over, plus, tuples_of
 from mplang.ir.domains import dummies_of, factors_of, free_dummies, is_selection, whole_set
 from mplang.ir.flow import names_in

@@ -6,12 +6,11 @@ import textwrap
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import Self
 
-from attrs import evolve
-
 from mplang import ir
 from mplang.converting.comments import ALL_DATA, ByOwner, Comments
 from mplang.converting.draft import Definition
 from mplang.converting.printing import Block, Blocks, Document, Piece
+from mplang.core.records import evolve
 from mplang.ir.walk import descendants
 from mplang.model.problem import Problem
 from mplang.printers.page import Line, tidied

@@ -7,9 +7,9 @@ cone does the work of a solve for each member. For a large problem, a cheaper pr
 from collections.abc import Iterator
 
 import numpy as np
-from attrs import evolve
 
 from mplang.core.arrays import Floats, Ints, owners_of
+from mplang.core.records import evolve
 from mplang.model.numerical_range import without_huge_bounds
 from mplang.model.parts import Block
 from mplang.model.problem import Problem

@@ -3,11 +3,11 @@
 import time
 
 import numpy as np
-from attrs import evolve
 
 from mplang import solving
 from mplang.core.arrays import Floats, owners_of
 from mplang.core.diagnostics import Fault
+from mplang.core.records import evolve
 from mplang.model.numerical_range import without_huge_bounds
 from mplang.model.parts import Block
 from mplang.model.problem import Problem

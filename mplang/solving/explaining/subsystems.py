@@ -3,9 +3,9 @@
 from typing import NamedTuple
 
 import numpy as np
-from attrs import evolve
 
 from mplang.core.arrays import Bools, Ints, offsets_of, ranges
+from mplang.core.records import evolve
 from mplang.model.parts import Block, SpecialSets, select
 from mplang.model.problem import Problem
 

@@ -5,13 +5,12 @@ The front end answers from the array's members. Where those fill a product of se
 
 from collections.abc import Iterator, Sequence
 
-from attrs import evolve
-
 from mplang import ir
 from mplang.converting.analysis.proofs import has_member, is_filled, is_proved, range_behind, size_of_range
 from mplang.converting.draft import Draft
 from mplang.converting.hoisting import holds_now
 from mplang.converting.rewrites.loops.flatten_loops import opened, without_idle_loops
+from mplang.core.records import evolve
 from mplang.ir.build import all_of, indices, negation, number_in
 from mplang.ir.domains import free_dummies, is_slice, whole_set
 from mplang.ir.scopes import Scope, bottom_up

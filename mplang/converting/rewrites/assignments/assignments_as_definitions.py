@@ -7,7 +7,6 @@ the target has those, and else fall back.
 from collections.abc import Iterator, Sequence
 
 import numpy as np
-from attrs import evolve
 
 from mplang import ir
 from mplang.converting.analysis.versions import AS_GIVEN, as_loops, changing_names, names_read
@@ -31,6 +30,7 @@ from mplang.converting.rewrites.assignments.unordered_loops import Leaf, own_ass
 from mplang.converting.rewrites.data.tables_with_formulas import table_with_formulas
 from mplang.core.arrays import Columns
 from mplang.core.keys import KeyIndex
+from mplang.core.records import evolve
 from mplang.core.symbols import are_small_integers
 from mplang.engine.stores.host_data import Content
 from mplang.ir import flow

@@ -2,12 +2,11 @@
 
 from collections.abc import Iterator, Sequence
 
-from attrs import evolve
-
 from mplang import ir
 from mplang.converting.analysis.versions import names_read
 from mplang.converting.draft import Draft
 from mplang.converting.rewrites.assignments.merged_assignments import leaves_of
+from mplang.core.records import evolve
 from mplang.ir import flow
 from mplang.ir.build import all_of
 from mplang.ir.domains import dummies_used

@@ -4,13 +4,12 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import combinations
 from typing import NamedTuple
 
-from attrs import evolve
-
 from mplang import ir
 from mplang.converting.analysis.proofs import is_in_domain
 from mplang.converting.analysis.versions import as_loops
 from mplang.converting.draft import Draft
 from mplang.converting.rewrites.loops.merge_loops import joined
+from mplang.core.records import evolve
 from mplang.core.source import Span
 from mplang.ir import build
 from mplang.ir.build import LARGEST, all_of, call, choice, either, indices, literal, over, plus, restricted, tuples_of

@@ -2,12 +2,11 @@
 
 from collections.abc import Mapping, Sequence
 
-from attrs import evolve
-
 from mplang import ir
 from mplang.converting.analysis.proofs import range_behind
 from mplang.converting.draft import Draft
 from mplang.converting.rewrites.assignments.unordered_loops import Leaf, inner_part, reads_of, with_value
+from mplang.core.records import evolve
 from mplang.ir.build import all_of, both, call, either, indices, minus, number_in, plus, restricted, signed_terms, total
 from mplang.ir.domains import dummies_of, is_slice
 from mplang.ir.flow import names_in

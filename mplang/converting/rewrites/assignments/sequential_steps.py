@@ -3,12 +3,11 @@
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from itertools import count
 
-from attrs import evolve
-
 from mplang import ir
 from mplang.converting.analysis.versions import names_read
 from mplang.converting.draft import Definition, Draft
 from mplang.converting.procedures import Procedure
+from mplang.core.records import evolve
 from mplang.ir import flow
 from mplang.ir.build import indices, literal, tuples_of
 from mplang.ir.walk import rewritten

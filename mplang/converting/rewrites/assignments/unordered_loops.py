@@ -7,10 +7,9 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import TypeVar
 
-from attrs import evolve
-
 from mplang import ir
 from mplang.converting.draft import Draft
+from mplang.core.records import evolve
 from mplang.ir.build import all_of, plus, signed_terms, times, total
 from mplang.ir.domains import dummies_of, free_dummies
 from mplang.ir.flow import names_in

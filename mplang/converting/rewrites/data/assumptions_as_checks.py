@@ -2,11 +2,10 @@
 
 from collections.abc import Iterator
 
-from attrs import evolve
-
 from mplang import ir
 from mplang.converting.draft import Definition, Draft, Validation
 from mplang.converting.rewrites.data.restrictions_as_checks import attributes, checks, test_of
+from mplang.core.records import evolve
 from mplang.ir.build import call, entry, own_member
 
 

@@ -3,12 +3,12 @@
 from collections.abc import Iterable
 
 import numpy as np
-from attrs import evolve
 
 from mplang import ir
 from mplang.converting.draft import Definition, Draft
 from mplang.converting.instance import values_in
 from mplang.core.arrays import joined
+from mplang.core.records import evolve
 from mplang.engine.stores.host_data import Content
 from mplang.ir.build import choice, indices, literal, over
 from mplang.ir.domains import free_dummies

@@ -3,11 +3,11 @@
 from collections.abc import Iterable
 
 import numpy as np
-from attrs import evolve
 
 from mplang import ir
 from mplang.converting.draft import Draft
 from mplang.core.arrays import owners_of
+from mplang.core.records import evolve
 from mplang.engine.stores.host_data import Content
 from mplang.ir.build import indices
 

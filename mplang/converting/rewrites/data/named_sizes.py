@@ -7,12 +7,12 @@ it is also the end of a set such as `1..5` that the data runs over.
 from collections.abc import Iterator, Sequence
 
 import numpy as np
-from attrs import evolve
 
 from mplang import ir
 from mplang.converting.analysis.kinds import Kind
 from mplang.converting.analysis.sorts import Sorts, subscript
 from mplang.converting.draft import Definition, Draft
+from mplang.core.records import evolve
 from mplang.engine.stores.host_data import Content
 from mplang.ir.build import literal, number_in
 from mplang.ir.flow import names_in

@@ -2,11 +2,10 @@
 
 from collections.abc import Iterator, Sequence
 
-from attrs import evolve
-
 from mplang import ir
 from mplang.converting.analysis.base_sets import takes_superset
 from mplang.converting.draft import Definition, Draft, Validation
+from mplang.core.records import evolve
 from mplang.ir.build import both, call, entry, indices, literal, number_in, own_member
 
 

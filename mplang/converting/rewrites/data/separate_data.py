@@ -5,7 +5,6 @@ from functools import reduce
 from typing import cast
 
 import numpy as np
-from attrs import evolve
 
 from mplang import ir
 from mplang.converting.analysis.versions import AS_GIVEN
@@ -16,6 +15,7 @@ from mplang.converting.rewrites.data.tables_with_formulas import table_with_form
 from mplang.converting.rewrites.problem.explicit_bounds import relaxed
 from mplang.core.arrays import joined, joined_columns
 from mplang.core.diagnostics import Fault
+from mplang.core.records import evolve
 from mplang.engine.stores.host_data import Content
 from mplang.ir.build import both, call, choice, entry, indices, literal
 from mplang.ir.domains import free_dummies

@@ -2,11 +2,10 @@
 
 from collections.abc import Sequence
 
-from attrs import evolve
-
 from mplang import ir
 from mplang.converting.draft import Definition, Draft
 from mplang.converting.rewrites.assignments.merged_assignments import LONGEST_CHOICE
+from mplang.core.records import evolve
 from mplang.engine.stores.host_data import Content
 from mplang.ir.build import both, call, choice, indices, own_member
 from mplang.ir.domains import free_dummies

@@ -3,12 +3,11 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
-from attrs import evolve
-
 from mplang import ir
 from mplang.converting.draft import Definition, Draft
 from mplang.converting.rewrites.data.separate_data import is_own_check
 from mplang.converting.rewrites.problem.explicit_bounds import relaxed
+from mplang.core.records import evolve
 from mplang.ir import flow
 from mplang.ir.build import all_of, changed, entry, literal, number_in, tuples_of
 from mplang.ir.domains import factors_of

@@ -6,13 +6,12 @@ A min, max or product over an index becomes a parameter of its own, which a loop
 from collections.abc import Iterable
 from typing import Any
 
-from attrs import evolve
-
 from mplang import ir
 from mplang.converting.analysis.proofs import has_member
 from mplang.converting.draft import Draft
 from mplang.converting.hoisting import named
 from mplang.converting.rewrites.loops.merge_loops import joined
+from mplang.core.records import evolve
 from mplang.ir.build import all_of, call, choice, literal, negation, restricted
 from mplang.ir.scopes import Scope, inside, rebuilt
 from mplang.ir.walk import conjuncts, descendants

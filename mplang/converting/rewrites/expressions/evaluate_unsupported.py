@@ -2,12 +2,11 @@
 
 from collections.abc import Iterable
 
-from attrs import evolve
-
 from mplang import ir
 from mplang.converting.analysis.base_sets import is_plain_set
 from mplang.converting.draft import Draft, what_is
 from mplang.converting.hoisting import part_as_data
+from mplang.core.records import evolve
 from mplang.ir.scopes import Scope, rebuilt
 
 

@@ -1,9 +1,8 @@
 """Spells out where the source takes a string for a number, or spells a fraction with just 15 digits."""
 
-from attrs import evolve
-
 from mplang import ir
 from mplang.converting.draft import Draft, each_node
+from mplang.core.records import evolve
 from mplang.ir.build import call, literal
 from mplang.ir.scopes import Scope
 

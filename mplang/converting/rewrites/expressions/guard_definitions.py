@@ -6,12 +6,11 @@ is then an error, as it is in the source. A parameter of which all members are u
 
 from collections.abc import Iterable, Sequence
 
-from attrs import evolve
-
 from mplang import ir
 from mplang.converting.analysis.proofs import has_members
 from mplang.converting.analysis.usage import wholly_used
 from mplang.converting.draft import Draft
+from mplang.core.records import evolve
 from mplang.ir.build import both, call, choice, literal, number_in, restricted
 from mplang.ir.domains import whole_set
 from mplang.ir.flow import names_in

@@ -4,11 +4,10 @@ import math
 from collections.abc import Callable, Sequence
 from functools import partial
 
-from attrs import evolve
-
 from mplang import ir
 from mplang.converting.analysis.proofs import is_filled
 from mplang.converting.draft import Draft, each_node
+from mplang.core.records import evolve
 from mplang.engine.operators.comparison import TOLERANCE
 from mplang.ir.build import both, call, choice, either, literal, minus, negated, negation, number_in, over, plus, times
 from mplang.ir.domains import whole_set

@@ -2,10 +2,9 @@
 
 from functools import reduce
 
-from attrs import evolve
-
 from mplang import ir
 from mplang.converting.draft import Draft, each_node
+from mplang.core.records import evolve
 from mplang.ir.build import plus
 from mplang.ir.scopes import Scope
 

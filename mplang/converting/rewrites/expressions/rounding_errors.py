@@ -10,11 +10,11 @@ from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
-from attrs import evolve
 
 from mplang import ir
 from mplang.converting.analysis.precision import DIVISIONS, ROUNDINGS, Precision, Precisions
 from mplang.converting.draft import REPORTS, Draft
+from mplang.core.records import evolve
 from mplang.core.symbols import code_numbers, is_string
 from mplang.engine.operators.comparison import COMPARISONS, TOLERANCE
 from mplang.ir.build import call, literal, minus, negated, number_in, plus, signed_terms, times, total

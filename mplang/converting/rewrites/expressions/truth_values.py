@@ -1,9 +1,8 @@
 """Keeps numbers and truth values apart, where the target does not take one for the other."""
 
-from attrs import evolve
-
 from mplang import ir
 from mplang.converting.draft import Draft, each_node
+from mplang.core.records import evolve
 from mplang.ir.build import both, call, choice, either, literal, negation
 from mplang.ir.scopes import Scope, rebuilt
 

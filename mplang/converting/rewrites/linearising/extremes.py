@@ -9,14 +9,13 @@ the result checks the sign. Anywhere else, binaries z[k] with the sum 1 pick a f
 from functools import reduce
 from typing import NamedTuple
 
-from attrs import evolve
-
 from mplang import ir
 from mplang.converting.analysis.proofs import is_at_least
 from mplang.converting.draft import Draft, Unsupported, Validation
 from mplang.converting.hoisting import guarded_loops_for, holds_now
 from mplang.converting.rewrites.linearising.form_bounds import extreme, folded
 from mplang.converting.rewrites.linearising.row_builder import RowBuilder
+from mplang.core.records import evolve
 from mplang.ir.build import HUGE, call, minus, negated, number_in, plus, times
 from mplang.ir.scopes import Scope, inside, rebuilt
 from mplang.ir.walk import descendants

@@ -1,10 +1,9 @@
 """The least and the greatest value of a form, as expressions in the bounds of its variables."""
 
-from attrs import evolve
-
 from mplang import ir
 from mplang.converting.draft import Draft, Unsupported
 from mplang.converting.rewrites.problem.explicit_bounds import bounds_of
+from mplang.core.records import evolve
 from mplang.engine.operators import OPERATORS
 from mplang.ir.build import call, literal, negated, number_in, plus, times
 from mplang.ir.scopes import Scope, at_values, inside

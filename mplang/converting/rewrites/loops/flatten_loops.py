@@ -2,11 +2,10 @@
 
 from collections.abc import Sequence
 
-from attrs import evolve
-
 from mplang import ir
 from mplang.converting.analysis.proofs import is_filled, is_member
 from mplang.converting.draft import Draft, each_node
+from mplang.core.records import evolve
 from mplang.ir.build import all_of
 from mplang.ir.domains import dummies_of, dummies_used, free_dummies, is_slice
 from mplang.ir.scopes import Scope, bottom_up

@@ -1,9 +1,8 @@
 """Nested loops become one loop over both domains."""
 
-from attrs import evolve
-
 from mplang import ir
 from mplang.converting.draft import Draft, each_node
+from mplang.core.records import evolve
 from mplang.ir.build import all_of, entry, tuples_of
 from mplang.ir.domains import free_dummies, is_selection, whole_set
 from mplang.ir.scopes import Scope

@@ -5,11 +5,10 @@ What the loops prove is dropped, and a guard on the whole body of a sum becomes 
 
 from collections.abc import Sequence
 
-from attrs import evolve
-
 from mplang import ir
 from mplang.converting.analysis.proofs import is_member, is_proved, range_behind
 from mplang.converting.draft import Draft, each_node
+from mplang.core.records import evolve
 from mplang.ir.build import OPPOSITES, all_of, call, literal, number_in, plus, restricted, signed_terms
 from mplang.ir.domains import dummies_of, free_dummies, is_slice
 from mplang.ir.scopes import Scope

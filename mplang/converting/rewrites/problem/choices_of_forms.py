@@ -5,10 +5,9 @@ Such a choice moves into the condition of its sum, or out to choose between rows
 
 from collections.abc import Iterable
 
-from attrs import evolve
-
 from mplang import ir
 from mplang.converting.draft import Draft
+from mplang.core.records import evolve
 from mplang.ir.build import choice, literal, negation, number_in, restricted, signed_terms, times, total
 from mplang.ir.domains import free_dummies
 from mplang.ir.scopes import Scope, bottom_up

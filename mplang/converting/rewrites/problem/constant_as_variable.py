@@ -2,10 +2,9 @@
 
 from collections.abc import Iterable
 
-from attrs import evolve
-
 from mplang import ir
 from mplang.converting.draft import Draft
+from mplang.core.records import evolve
 from mplang.ir.build import call, literal, number_in, signed_terms, total
 
 

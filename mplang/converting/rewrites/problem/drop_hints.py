@@ -2,11 +2,10 @@
 
 import math
 
-from attrs import evolve
-
 from mplang import ir
 from mplang.converting.draft import Draft, each_node
 from mplang.converting.rewrites.problem.explicit_bounds import relaxed
+from mplang.core.records import evolve
 from mplang.ir.build import call, literal, number_in
 from mplang.ir.scopes import Scope
 

@@ -4,10 +4,9 @@ import math
 import sys
 from collections.abc import Iterable
 
-from attrs import evolve
-
 from mplang import ir
 from mplang.converting.draft import Draft
+from mplang.core.records import evolve
 from mplang.ir.build import HUGE, call, literal, number_in
 from mplang.ir.scopes import Scope, bottom_up
 

@@ -2,10 +2,9 @@
 
 from collections.abc import Iterable
 
-from attrs import evolve
-
 from mplang import ir
 from mplang.converting.draft import Draft
+from mplang.core.records import evolve
 
 
 def hints_only_for_integers(statement: ir.Statement, draft: Draft) -> Iterable[ir.Statement]:

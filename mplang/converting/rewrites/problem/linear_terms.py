@@ -1,9 +1,8 @@
 """Multiplies out each side of a row, so that no variable stands in brackets or is divided."""
 
-from attrs import evolve
-
 from mplang import ir
 from mplang.converting.draft import Draft, each_node
+from mplang.core.records import evolve
 from mplang.ir.build import call, changed, literal, number_in, signed_terms, times, total
 from mplang.ir.scopes import Scope, with_new_dummies
 

@@ -2,11 +2,10 @@
 
 from collections.abc import Iterable, Iterator
 
-from attrs import evolve
-
 from mplang import ir
 from mplang.converting.draft import Draft
 from mplang.converting.rewrites.loops.merge_loops import joined
+from mplang.core.records import evolve
 from mplang.ir.build import negation, restricted
 from mplang.ir.walk import descendants
 

@@ -2,11 +2,10 @@
 
 from collections.abc import Iterable
 
-from attrs import evolve
-
 from mplang import ir
 from mplang.converting.draft import Draft
 from mplang.converting.flat import Columns, Rows, Terms
+from mplang.core.records import evolve
 from mplang.ir.build import literal, times
 from mplang.ir.walk import descendants, rewritten
 

@@ -3,11 +3,10 @@
 import math
 from collections.abc import Iterable
 
-from attrs import evolve
-
 from mplang import ir
 from mplang.converting.draft import Draft
 from mplang.converting.verification import fractional_bounds
+from mplang.core.records import evolve
 from mplang.ir.build import call, literal, number_in, plus
 from mplang.ir.scopes import inside
 

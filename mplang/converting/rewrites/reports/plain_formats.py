@@ -2,10 +2,9 @@
 
 from collections.abc import Iterator
 
-from attrs import evolve
-
 from mplang import ir
 from mplang.converting.draft import Draft, each_node
+from mplang.core.records import evolve
 from mplang.engine.operators import OPERATORS
 from mplang.ir.build import indices, literal
 from mplang.ir.scopes import Scope

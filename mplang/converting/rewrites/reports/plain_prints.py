@@ -3,11 +3,10 @@
 import re
 from collections.abc import Iterable, Iterator
 
-from attrs import evolve
-
 from mplang import ir
 from mplang.converting.draft import Draft, Unsupported
 from mplang.converting.rewrites.loops.merge_loops import joined
+from mplang.core.records import evolve
 from mplang.ir.build import indices, literal
 
 

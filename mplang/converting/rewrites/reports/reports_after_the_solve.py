@@ -4,11 +4,10 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import takewhile
 
-from attrs import evolve
-
 from mplang import ir
 from mplang.converting.analysis.versions import as_loops
 from mplang.converting.draft import Definition, Draft, Omitted
+from mplang.core.records import evolve
 from mplang.core.source import Span
 from mplang.ir import flow
 from mplang.ir.flow import before_the_solve, names_in

@@ -8,7 +8,6 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 import numpy as np
-from attrs import evolve
 
 from mplang import ir
 from mplang.converting.analysis.base_sets import is_written_out, listed, new_base, takes_superset
@@ -17,6 +16,7 @@ from mplang.converting.draft import Draft
 from mplang.converting.instance import values_in
 from mplang.core.arrays import Columns, Ints
 from mplang.core.diagnostics import Fault
+from mplang.core.records import evolve
 from mplang.ir.build import combined
 from mplang.ir.scopes import Scope, bottom_up
 

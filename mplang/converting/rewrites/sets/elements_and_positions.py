@@ -7,12 +7,11 @@ import re
 from collections.abc import Iterable
 from typing import Any
 
-from attrs import evolve
-
 from mplang import ir
 from mplang.converting.analysis.base_sets import Base, axes_of, base_of, first_of, is_plain_set, listed
 from mplang.converting.draft import Draft
 from mplang.converting.rewrites.sets.positions import from_table
+from mplang.core.records import evolve
 from mplang.core.symbols import number_text
 from mplang.engine.stores.host_data import Content
 from mplang.ir.build import call, literal, minus, number_in, over, plus

@@ -2,12 +2,11 @@
 
 from collections.abc import Iterable
 
-from attrs import evolve
-
 from mplang import ir
 from mplang.converting.analysis.proofs import has_members
 from mplang.converting.draft import Definition, Draft
 from mplang.converting.hoisting import named
+from mplang.core.records import evolve
 from mplang.ir.build import choice, combined, entry, indices, literal, tuples_of
 from mplang.ir.domains import factors_of, whole_set
 

@@ -2,10 +2,9 @@
 
 from collections.abc import Iterator, Sequence
 
-from attrs import evolve
-
 from mplang import ir
 from mplang.converting.draft import Draft
+from mplang.core.records import evolve
 from mplang.ir.scopes import at_values
 from mplang.ir.walk import conjuncts, rewritten
 

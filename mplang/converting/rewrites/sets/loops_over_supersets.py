@@ -1,10 +1,9 @@
 """A loop over a dense array of flags runs over what that was selected from, and tests the flag."""
 
-from attrs import evolve
-
 from mplang import ir
 from mplang.converting.draft import Draft, each_node
 from mplang.converting.rewrites.loops.flatten_loops import opened
+from mplang.core.records import evolve
 from mplang.ir.build import all_of
 from mplang.ir.scopes import Scope, substituted
 

@@ -2,11 +2,10 @@
 
 from collections.abc import Sequence
 
-from attrs import evolve
-
 from mplang import ir
 from mplang.converting.analysis.proofs import is_at_least
 from mplang.converting.draft import Draft, each_node
+from mplang.core.records import evolve
 from mplang.ir.build import all_of, both, call, either, indices, literal, minus, negation, number_in, over, plus, times
 from mplang.ir.domains import dummies_of, free_dummies, is_selection
 from mplang.ir.scopes import Scope, substituted

@@ -2,13 +2,12 @@
 
 from collections.abc import Iterable
 
-from attrs import evolve
-
 from mplang import ir
 from mplang.converting.analysis.base_sets import is_written_out
 from mplang.converting.draft import Draft
 from mplang.converting.hoisting import named
 from mplang.converting.rewrites.sets.set_loops import as_loops
+from mplang.core.records import evolve
 from mplang.ir.build import number_in
 from mplang.ir.scopes import Scope, bottom_up
 

@@ -1,10 +1,9 @@
 """Gives a name to each set of computed members that a loop runs over, or that a test looks into."""
 
-from attrs import evolve
-
 from mplang import ir
 from mplang.converting.draft import Draft, each_node
 from mplang.converting.hoisting import named
+from mplang.core.records import evolve
 from mplang.ir.domains import is_selection
 from mplang.ir.scopes import Scope
 

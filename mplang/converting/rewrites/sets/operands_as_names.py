@@ -1,11 +1,10 @@
 """Gives a name to each written-out operand of a product or a union, which the target can then work out."""
 
-from attrs import evolve
-
 from mplang import ir
 from mplang.converting.analysis.base_sets import is_written_out
 from mplang.converting.draft import Draft, each_node
 from mplang.converting.hoisting import named
+from mplang.core.records import evolve
 from mplang.ir.scopes import Scope
 
 

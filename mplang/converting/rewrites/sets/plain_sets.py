@@ -1,12 +1,11 @@
 """Says projections, unions over an index, ranges and comparisons of sets in the target's terms."""
 
-from attrs import evolve
-
 from mplang import ir
 from mplang.converting.analysis.proofs import is_at_least
 from mplang.converting.draft import Draft, each_node
 from mplang.converting.hoisting import holds_now
 from mplang.converting.rewrites.loops.merge_loops import joined
+from mplang.core.records import evolve
 from mplang.ir import build
 from mplang.ir.build import both, call, indices, literal, minus, negation, number_in, over, plus, restricted, times
 from mplang.ir.scopes import Scope, inside

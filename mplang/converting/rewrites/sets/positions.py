@@ -1,7 +1,6 @@
 """The position of a member in a set, and the member at a position: by arithmetic in a range, and else from a table."""
 
 import numpy as np
-from attrs import evolve
 
 from mplang import ir
 from mplang.converting.analysis.base_sets import is_plain_set
@@ -9,6 +8,7 @@ from mplang.converting.analysis.kinds import Kind
 from mplang.converting.analysis.proofs import range_behind
 from mplang.converting.draft import Draft, each_node
 from mplang.converting.rewrites.sets.plain_sets import one_way
+from mplang.core.records import evolve
 from mplang.engine.stores.host_data import Content
 from mplang.ir.build import call, indices, literal, minus, number_in, over, plus, times
 from mplang.ir.scopes import Scope

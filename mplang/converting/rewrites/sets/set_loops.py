@@ -1,12 +1,11 @@
 """A set as the loops that would list its members, for languages that can only mark members one by one."""
 
-from attrs import evolve
-
 from mplang import ir
 from mplang.converting.draft import Draft
 from mplang.converting.rewrites.loops.flatten_loops import opened
 from mplang.converting.rewrites.loops.merge_loops import joined
 from mplang.converting.rewrites.sets.membership_as_logic import membership
+from mplang.core.records import evolve
 from mplang.ir.build import combined, indices, literal, negation, over, restricted
 from mplang.ir.scopes import Scope, inside
 

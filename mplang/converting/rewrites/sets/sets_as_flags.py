@@ -6,8 +6,6 @@ Any other becomes a named union of loops, each of which sets flags in an array.
 from collections.abc import Iterable
 from functools import partial
 
-from attrs import evolve
-
 from mplang import ir
 from mplang.converting.analysis.base_sets import listed as listed_members
 from mplang.converting.analysis.kinds import kind_of_codes
@@ -18,6 +16,7 @@ from mplang.converting.instance import size_of
 from mplang.converting.rewrites.loops.merge_loops import joined
 from mplang.converting.rewrites.sets.membership_as_logic import counted
 from mplang.converting.rewrites.sets.set_loops import as_loops
+from mplang.core.records import evolve
 from mplang.ir.build import call, choice, minus, number_in
 from mplang.ir.domains import factors_of, free_dummies, is_selection, is_slice
 from mplang.ir.flow import names_in

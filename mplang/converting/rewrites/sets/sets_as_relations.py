@@ -6,8 +6,6 @@ defined by a condition if it is a selection, and else by loops that mark its mem
 
 from collections.abc import Iterable, Sequence
 
-from attrs import evolve
-
 from mplang import ir
 from mplang.converting.analysis.base_sets import Base, axes_of, base_of, is_plain_set, is_written_out, listed, new_base
 from mplang.converting.analysis.proofs import limit
@@ -15,6 +13,7 @@ from mplang.converting.draft import Definition, Draft, Unsupported
 from mplang.converting.hoisting import loops_for
 from mplang.converting.rewrites.sets.membership_as_logic import membership
 from mplang.converting.rewrites.sets.set_loops import union_operands
+from mplang.core.records import evolve
 from mplang.ir.build import all_of, both, call, either, entry, indices, literal, number_in
 from mplang.ir.domains import dummies_of, factors_of, free_dummies, is_selection, is_slice, reordered
 from mplang.ir.scopes import Scope, bottom_up, inside, substituted
