@@ -90,6 +90,6 @@ def _parser(first_word: str) -> argparse.ArgumentParser:
         sub = subparsers.add_parser(name, help=summary, description=summary, allow_abbrev=False)
         sub.set_defaults(run=command.run, profile=False)
         command.add_arguments(sub)
-    for name, summary in originals.SUMMARIES.items():
+    for name, summary in () if first_word in names else originals.SUMMARIES.items():
         subparsers.add_parser(name, help=summary)
     return parser

@@ -1,7 +1,6 @@
 """One line on a terminal that says what a long run is doing. Nothing is shown elsewhere, or for a short run."""
 
 import io
-import shutil
 import threading
 import time
 from typing import Self, TextIO, cast
@@ -58,6 +57,8 @@ class StatusLine:
         return cast(TextIO, Guarded())
 
     def _paint(self) -> None:
+        import shutil
+
         started, pause = time.perf_counter(), DELAY
         while not self._done.wait(pause):
             line, pause = f"{time.perf_counter() - started:5.1f} s  {self._text}", 0.1

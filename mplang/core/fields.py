@@ -196,8 +196,10 @@ class Fields:
         lengths = ends - starts
         if len(starts) < _FEW or lengths.max() > _SHORT or self._characters is not self.bytes:
             return symbols.string_codes(self.strings(starts, ends))
-        distinct = KeyIndex(list(self._words(starts, lengths).T))
-        return symbols.string_codes(self.strings(starts[distinct.first], ends[distinct.first])).take(distinct.ids)
+        distinct = KeyIndex(list((words := self._words(starts, lengths)).T))
+        starts, ends = starts.take(distinct.first), ends.take(distinct.first)
+        codes = symbols.listed_codes(words.take(distinct.first, axis=0), lambda: self.strings(starts, ends))
+        return codes.take(distinct.ids)
 
     def _words(self, starts: Ints, lengths: Ints) -> Ints:
         """A row of integers for each field, of eight characters each, filled up with nulls."""

@@ -8,6 +8,7 @@ type checker guards a `record`, which is equal only to itself. A `value_record` 
 import dataclasses
 from collections.abc import Callable
 from functools import cache, partial
+from types import CodeType, FunctionType
 from typing import TYPE_CHECKING, Any, ParamSpec, TypeVar
 
 _Fields = ParamSpec("_Fields")
@@ -33,32 +34,47 @@ class _Field:
 
 
 def _constructor(kind: Any) -> Any:
-    return _compiled(kind, "def __init__(self, {parameters}): {assignments}")["__init__"]
+    plain = _function(kind, "def function(self, {fields}): {assignments}", ("self",))
+    factories = {name: default for name, default in kind.field_defaults.items() if isinstance(default, _Field)}
+
+    def with_factories(self: object, /, *values: object, **named: object) -> None:
+        plain(self, *values, **named)
+        for name, default in factories.items():
+            if getattr(self, name) is default:
+                setattr(self, name, default.factory())
+
+    return with_factories if factories else plain
 
 
 def maker(kind: Callable[_Fields, _Record]) -> Callable[_Fields, _Record]:
-    """A function that does what calling the class does, in half the time."""
-    scope = _compiled(kind, "def make({parameters}): self = new_(kind_); {assignments}; return self")
-    make: Callable[_Fields, _Record] = scope["make"]
-    return make
+    """A function that does what calling the class does, in half the time. No field may have a factory."""
+    return _function(kind, "def function({fields}): self = new_(kind_); {assignments}; return self", ())
 
 
-def _compiled(kind: Any, template: str) -> dict[str, Any]:
-    defaults = kind.field_defaults
+def _function(kind: Any, template: str, first: tuple[str, ...]) -> Callable[..., Any]:
+    """Classes with as many fields share their code, in which only the names are changed."""
+    defaults, positional = kind.field_defaults, kind.__match_args__
+    keywords = [name for name in defaults if name not in positional]
+    code, names = _code(template, len(defaults)), {f"_{k}": name for k, name in enumerate([*positional, *keywords])}
+    code = code.replace(
+        co_name=kind.__name__,
+        co_qualname=kind.__qualname__,
+        co_argcount=len(first) + len(positional),
+        co_kwonlyargcount=len(keywords),
+        co_varnames=tuple(map(names.get, code.co_varnames, code.co_varnames)),
+        co_names=tuple(map(names.get, code.co_names, code.co_names)),
+    )
+    function = FunctionType(code, {"new_": object.__new__, "kind_": kind})
+    function.__defaults__ = tuple(defaults[name] for name in positional if defaults[name] is not _NO_DEFAULT)
+    function.__kwdefaults__ = {name: defaults[name] for name in keywords if defaults[name] is not _NO_DEFAULT}
+    return function
 
-    def parameter(name: str) -> str:
-        return name if defaults[name] is _NO_DEFAULT else f"{name}=defaults_[{name!r}]"
 
-    def value(name: str) -> str:
-        has_factory = isinstance(defaults[name], _Field)
-        return f"{name}.factory() if {name} is defaults_[{name!r}] else {name}" if has_factory else name
-
-    keywords = [name for name in defaults if name not in kind.__match_args__]
-    parameters = [*map(parameter, kind.__match_args__), *(["*"] if keywords else []), *map(parameter, keywords)]
-    assignments = "; ".join(f"self.{name} = {value(name)}" for name in defaults)
-    scope = {"defaults_": defaults, "new_": object.__new__, "kind_": kind}
-    exec(template.format(parameters=", ".join(parameters), assignments=assignments), scope)
-    return scope
+@cache
+def _code(template: str, count: int) -> CodeType:
+    fields, scope = [f"_{k}" for k in range(count)], dict[str, FunctionType]()
+    exec(template.format(fields=", ".join(fields), assignments="; ".join(f"self.{f} = {f}" for f in fields)), scope)
+    return scope["function"].__code__
 
 
 def _attributes(kind: Any) -> Any:
@@ -89,6 +105,8 @@ def _record(written: type | None = None, *, kw_only: bool = False) -> Any:
         default = body.pop(name, _NO_DEFAULT)
         defaults[name] = default.default if isinstance(default, _Field) else default
         positional += [] if kw_only or (isinstance(default, _Field) and default.is_keyword) else [name]
+    are_optional = [defaults[name] is not _NO_DEFAULT for name in positional]
+    assert are_optional == sorted(are_optional), "a field without a default follows one that has it"
     slots = (*own, "__weakref__") if base is object else tuple(own)
     body |= {"__slots__": slots, "__match_args__": tuple(positional), "field_defaults": defaults}
     kind = type(written.__name__, written.__bases__, body)

@@ -11,7 +11,7 @@ from mplang.core.records import record
 class Source:
     """One input text. Its line ends are all "\\n"."""
 
-    __slots__ = ("_packed", "is_guessed", "name", "path", "text")
+    __slots__ = ("_counted", "_packed", "is_guessed", "name", "path", "text")
 
     def __init__(self, name: str, text: str, path: Path | None = None) -> None:
         text = text.removeprefix("\ufeff")
@@ -19,6 +19,13 @@ class Source:
         self.text = text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
         self.path = path
         self.is_guessed = False  # whether it was decoded as Windows-1252 for want of anything better
+        self._counted = 0, 1  # the place that was last asked for, and its line
+
+    def line_at(self, place: int) -> int:
+        start, line = counted if (counted := self._counted)[0] <= place else (0, 1)
+        line += self.text.count("\n", start, place)
+        self._counted = place, line
+        return line
 
     def pack(self, encoded: bytes) -> None:
         """Frees the text in favour of its UTF-8, which the caller holds anyway. It comes back when it is asked for."""
@@ -62,7 +69,7 @@ class Span:
 
     @property
     def line(self) -> int:
-        return self.source.text.count("\n", 0, self.start) + 1
+        return self.source.line_at(self.start)
 
     @property
     def column(self) -> int:

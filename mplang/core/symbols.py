@@ -5,7 +5,7 @@ its bit pattern, which falls outside both ranges.
 """
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
 from itertools import compress, count
 from typing import TypeAlias, cast
@@ -17,6 +17,7 @@ from mplang.core.arrays import Array, Bools, Floats, Ints, greatest, least, true
 Scalar: TypeAlias = float | str
 STRINGS = 1 << 40
 _BARE = re.compile(r"[A-Za-z_][A-Za-z0-9_+.-]*")
+_MOST_LISTS, _LONGEST_LIST = 16, 1 << 18  # that are remembered; in bytes
 _SMALLEST_NORMAL = float(np.finfo(float).tiny)
 
 
@@ -86,6 +87,7 @@ class Symbols:
 
     def __init__(self, strings: Iterable[str] = ()) -> None:
         self.strings = list(strings)
+        self._lists: dict[tuple[int, bytes], Ints] = {}
 
     @cached_property
     def _codes(self) -> dict[str, int]:
@@ -117,6 +119,16 @@ class Symbols:
         except BaseException:  # such as an interruption, after which the table must still be sound
             del self._codes
             raise
+        return codes
+
+    def listed_codes(self, spellings: Array, texts: Callable[[], Sequence[str]]) -> Ints:
+        """Of the texts, whose bytes are the rows of `spellings`. Tables over one set often list it alike."""
+        if spellings.nbytes > _LONGEST_LIST:
+            return self.string_codes(texts())
+        codes = self._lists.pop(key := (len(spellings), spellings.tobytes()), None)
+        self._lists[key] = codes = self.string_codes(texts()) if codes is None else codes
+        if len(self._lists) > _MOST_LISTS:
+            del self._lists[next(iter(self._lists))]
         return codes
 
     def encode(self, values: Sequence[Scalar]) -> Ints:

@@ -9,7 +9,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
 from mplang import ir
-from mplang.engine.analysis.facts import FactTable
+from mplang.engine.analysis.facts import BUILDING, FactTable
 from mplang.engine.operators import OPERATORS
 from mplang.ir.walk import children, nodes_by_kind
 
@@ -32,6 +32,7 @@ class Effects:
         self._direct = bool(nodes[ir.Ask]) or any(
             OPERATORS[name].draws for name in {c.operator for c in nodes[ir.Call]}
         )
+        self._builds = any(nodes[kind] for kind in BUILDING)
         self.recursing: set[str] = set()
         for statement in statements if self._direct or self.listed else ():
             if isinstance(statement, ir.SetDeclaration | ir.ParameterDeclaration | ir.VariableDeclaration):
@@ -77,6 +78,8 @@ class Effects:
 
     def is_pure(self, node: ir.Node) -> bool:
         """Whether evaluating it for rows that do not need it leaves the problem as it is."""
+        if not (self._direct or self._builds or self.recursing):
+            return True
         facts = self._facts[node]
         return not (self.draws(node) or facts.builds) and self.recursing.isdisjoint(facts.references)
 

@@ -22,14 +22,20 @@ class Facts(NamedTuple):
 
 
 _CONSTANT = Facts(_NOTHING, _NOTHING, False, False, True)
-_BUILDING = {ir.Absolute, ir.Nonlinear, ir.Truth, ir.Extreme, ir.Piecewise, ir.Switch}
+BUILDING = {ir.Absolute, ir.Nonlinear, ir.Truth, ir.Extreme, ir.Piecewise, ir.Switch}
 _ARITHMETIC = {ir.Add, ir.Connective}
 _NAMING = {ir.Reference, ir.Suffix, ir.Complete}
+_NAME_OF_INDEX = vars(ir.Index)["name"].__get__  # it takes no other kind of node
 _PARTS: dict[type, Callable[[Any], Sequence[ir.Node]]] = {  # the children of the commonest nodes, at less cost
     ir.Reference: attrgetter("subscripts"),
     ir.Call: attrgetter("arguments"),
     ir.Entry: lambda node: (*node.pattern, node.set),
     ir.Member: lambda node: (*node.components, node.set),
+    ir.Domain: lambda node: (*node.entries, node.condition) if node.condition else node.entries,
+    ir.Add: attrgetter("terms"),
+    ir.Connective: attrgetter("operands"),
+    ir.Choice: attrgetter("condition", "then", "otherwise"),
+    ir.Reduce: attrgetter("domain", "body"),
 }
 
 
@@ -46,8 +52,14 @@ class FactTable(dict[ir.Node, Facts]):
             return _CONSTANT
         if kind is ir.Index:
             return _of_index(node.name)
+        if kind is ir.Reference:
+            try:
+                facts = self[node] = _of_member(node.name, *map(_NAME_OF_INDEX, node.subscripts))
+                return facts
+            except TypeError:  # a subscript is more than a dummy
+                pass
         free = references = _NOTHING
-        draws, builds, is_arithmetic = False, kind in _BUILDING, kind in _ARITHMETIC
+        draws, builds, is_arithmetic = False, kind in BUILDING, kind in _ARITHMETIC
         parts: Sequence[Any] = _PARTS.get(kind, children)(node)
         bound = node.dummies if kind is ir.Domain else ()
         if kind is ir.Call:
@@ -62,7 +74,7 @@ class FactTable(dict[ir.Node, Facts]):
         elif kind is ir.Apply or kind is ir.Ask:
             called = list(self._called(node)) if kind is ir.Apply else []
             references = frozenset(part.name for part in called if isinstance(part, ir.Reference))
-            draws, builds = self.draws_itself(node), any(type(part) in _BUILDING for part in called)
+            draws, builds = self.draws_itself(node), any(type(part) in BUILDING for part in called)
         indices = []
         for child in parts:
             if (kind := type(child)) is ir.Index:  # most nodes are leaves, which are not worth a call
@@ -78,7 +90,8 @@ class FactTable(dict[ir.Node, Facts]):
                     bound += child.dummies
         if indices:
             free = free.union(indices)
-        facts = self[node] = Facts(free.difference(bound) if bound else free, references, draws, builds, is_arithmetic)
+        free = free.difference(bound) if bound else free
+        facts = self[node] = tuple.__new__(Facts, (free, references, draws, builds, is_arithmetic))
         return facts
 
     def has_variables(self, node: ir.Node) -> bool:
@@ -103,6 +116,11 @@ class FactTable(dict[ir.Node, Facts]):
 @lru_cache(1000)
 def _of_index(name: str) -> Facts:
     return Facts(frozenset((name,)), _NOTHING, False, False, True)
+
+
+@lru_cache(1000)
+def _of_member(name: str, *dummies: str) -> Facts:
+    return Facts(frozenset(dummies), frozenset((name,)), False, False, False)
 
 
 def _draws(node: ir.Node) -> bool:

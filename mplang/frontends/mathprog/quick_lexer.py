@@ -75,6 +75,8 @@ def tokens(source: Source, finder: RunFinder | None, repeats: Repeats, states: l
                         kind = "VALUE_NODE"
                         yield _node(shape, source, at, end)
                         continue
+                if word == "data" and kind == "table":  # the usual name of a table
+                    shape = "name"
                 if type(shape) is not str:
                     break
                 kind, readings = shape.upper(), ()

@@ -4,7 +4,6 @@ The others are copies, moved to their place.
 """
 
 import re
-from collections import Counter
 from collections.abc import Sequence
 from itertools import accumulate, pairwise
 from operator import attrgetter
@@ -34,9 +33,13 @@ class Repeat(NamedTuple):
     example_edges: list[int]
 
 
+def _edges(pieces: list[str], start: int) -> list[int]:
+    return list(accumulate(map(len, pieces), initial=start))
+
+
 class Repeats:
     def __init__(self, source: Source) -> None:
-        self._source, self._seen = source, Counter[_Shape]()
+        self._source, self._seen = source, dict[_Shape, int]()
         self._examples: dict[_Shape, list[int]] = {}
         self._with_exponent: set[_Shape] = set()
         self._skipped: list[tuple[_Shape, list[int]]] = []  # with the edges of their digits
@@ -46,16 +49,16 @@ class Repeats:
         text = self._source.text
         while found := _STATEMENT.match(text, at, at + _LONGEST):
             pieces = _DIGITS.split(found[0])
-            shape, edges = tuple(pieces[::2]), list(accumulate(map(len, pieces), initial=at))
-            if self._seen[shape] < PARSED:
-                self._seen[shape] += 1
-                self._examples[shape] = edges
-                if _EXPONENT.search(found[0]):
-                    self._with_exponent.add(shape)
+            if (seen := self._seen.get(shape := tuple(pieces[::2]), 0)) < PARSED:
+                self._seen[shape] = seen + 1
+                if seen + 1 == PARSED:
+                    self._examples[shape] = _edges(pieces, at)
+                    if _EXPONENT.search(found[0]):
+                        self._with_exponent.add(shape)
                 break
             if (len(found[0]) > 99 or shape in self._with_exponent) and _MAY_OVERFLOW.search(found[0]):
                 break
-            self._skipped.append((shape, edges))
+            self._skipped.append((shape, _edges(pieces, at)))
             at = found.end()
         return at
 
