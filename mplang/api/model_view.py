@@ -8,7 +8,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from mplang.api.data_view import DataView
 from mplang.api.groups import Groups, declared_constraints
 from mplang.api.job import Job
 from mplang.core.arrays import Array, Columns, Floats
@@ -166,6 +165,8 @@ class ModelView:
     @property
     def data(self) -> Mapping[str, Any]:
         """The sets and parameters by name, in forms that `data=` takes too."""
+        from mplang.api.data_view import DataView
+
         return DataView(self._live_job(), self._lease)
 
     def _live_job(self) -> Job:

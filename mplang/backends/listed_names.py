@@ -8,7 +8,6 @@ import numpy as np
 from mplang.core.arrays import Array
 from mplang.core.fields import character_class
 from mplang.core.symbols import Symbols
-from mplang.core.texts import TextIndex
 from mplang.model.parts import Block
 
 
@@ -61,6 +60,8 @@ def listed_names(block: Block, symbols: Symbols, spelling: Spelling, longest: in
     parts = text.split(b"\0")
     names = np.array(parts, f"S{max(1, min(longest + 1, max(map(len, parts))))}")
     heads = np.frombuffer(names.astype("S16").tobytes().lower(), "S16")
+    from mplang.core.texts import TextIndex
+
     is_misread = ~spelling.starts.take(heads.view(np.uint8)[::16])
     if spelling.reserved_starts:
         is_misread |= np.isin(heads.astype("S3"), spelling.reserved_starts)
@@ -75,6 +76,8 @@ def listed_names(block: Block, symbols: Symbols, spelling: Spelling, longest: in
 
 def told_apart(names: Array, longest: int) -> Array:
     """A name that an earlier one has too is ended with @ and its position."""
+    from mplang.core.texts import TextIndex
+
     offset = 1
     while len(repeats := TextIndex(names).repeats()):
         renamed = np.strings.add(

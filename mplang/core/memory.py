@@ -8,6 +8,7 @@ from threading import Event, Thread
 import numpy as np
 
 _LARGEST_KEPT = 30 << 20  # bytes; malloc maps a larger array by itself, whatever it has seen
+_MOST_FAULTED_IN = 44 << 20
 _PAGE, _HUGE_PAGE = 1 << 12, 1 << 21
 _LONG_PROGRAM = 1 << 16  # characters
 _BYTES_FOR_A_CHARACTER = 128  # of a long program, which its arrays are likely to take at least
@@ -38,7 +39,7 @@ def reading_program(characters: int) -> Iterator[None]:
     was_enabled = gc.isenabled()
     gc.disable()
     try:
-        with _faulting_in(min(characters * _BYTES_FOR_A_CHARACTER, _LARGEST_KEPT)) if is_long else nullcontext():
+        with _faulting_in(characters * _BYTES_FOR_A_CHARACTER) if is_long else nullcontext():
             yield
     finally:
         if _Process.may_freeze:  # only once, since later there may be garbage
@@ -51,12 +52,13 @@ def reading_program(characters: int) -> Iterator[None]:
 @contextmanager
 def _faulting_in(size: int) -> Iterator[None]:
     """Meanwhile another thread touches up to so many bytes. They are then freed, for malloc to hand out again."""
-    is_over, room = Event(), np.empty(size, np.uint8)
+    is_over, rooms = Event(), [np.empty(min(size, _MOST_FAULTED_IN) // 2, np.uint8) for _ in range(2)]
 
     def touch() -> None:
-        for start in range(0, size, _HUGE_PAGE):
-            if not is_over.is_set():
-                room[start : start + _HUGE_PAGE : _PAGE] = 0
+        for room in rooms:
+            for start in range(0, len(room), _HUGE_PAGE):
+                if not is_over.is_set():
+                    room[start : start + _HUGE_PAGE : _PAGE] = 0
 
     toucher = Thread(target=touch, daemon=True)
     with suppress(RuntimeError):  # a limit on threads only makes the run slower

@@ -1,7 +1,7 @@
 """What every evaluation needs: the program, what is known of it, and where its warnings go.
 
-State that belongs to one concern is kept under that concern's class, and asked for with `of` or `cache`. So a room can
-reach only the state of the classes that it may import.
+State that belongs to one concern is kept under that concern's class, and asked for with `of`, `tool` or `cache`. So a
+room can reach only the state of the classes that it may import.
 """
 
 from collections.abc import Callable
@@ -42,6 +42,7 @@ class Context:
         self.went_row_by_row = False
         self._warn, self._warned = warn, set[tuple[str, Span | None]]()
         self._state: dict[type, Any] = {}
+        self.tools: dict[object, Any] = {}
         self._caches: dict[type, Any] = {}
 
     def provide(self, *parts: object) -> None:
@@ -51,6 +52,11 @@ class Context:
         """What was provided, or else one that is made on first use."""
         state: _T | None = self._state.get(kind)
         return self._state.setdefault(kind, kind()) if state is None else state
+
+    def tool(self, kind: "Callable[[Context], _T]") -> _T:
+        """One that is made from this context on first use."""
+        tool: _T | None = self.tools.get(kind)
+        return self.tools.setdefault(kind, kind(self)) if tool is None else tool
 
     def cache(self, kind: type[_Cache]) -> _Cache:
         cache: _Cache | None = self._caches.get(kind)

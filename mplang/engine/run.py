@@ -14,7 +14,6 @@ from mplang.engine.evaluate import LOADERS
 from mplang.engine.expressions import reductions, scalars, sets
 from mplang.engine.matrix import Matrix
 from mplang.engine.operators.random_streams import Stream
-from mplang.engine.rowwise.closures import RowCompiler
 from mplang.engine.stores.parameters import Parameter
 from mplang.engine.stores.rows import RowStores
 from mplang.engine.stores.sets import DeclaredSet
@@ -28,17 +27,23 @@ def _of_reports() -> object:
     return inspection
 
 
+def _of_single_rows() -> object:
+    from mplang.engine.rowwise import closures
+
+    return closures
+
+
 def _rarer_evaluators() -> object:
     from mplang.engine.expressions import calls, combinatorics, data_layout, file_input, text_layout
-    from mplang.engine.linearising import absolute_values, extremes, nonlinear_functions, piecewise_linear
+    from mplang.engine.linearising import absolute_values, big_m_rows, extremes, nonlinear_functions, piecewise_linear
 
-    of_variables = absolute_values, extremes, nonlinear_functions, piecewise_linear
+    of_variables = absolute_values, big_m_rows, extremes, nonlinear_functions, piecewise_linear
     return calls, combinatorics, data_layout, file_input, text_layout, *of_variables
 
 
 # Importing a module registers its evaluators with `evaluate`.
 _EXPRESSIONS = reductions, scalars, sets
-LOADERS.extend([_of_reports, _rarer_evaluators])
+LOADERS.extend([_of_reports, _of_single_rows, _rarer_evaluators])
 
 _STORES: dict[type[ir.Statement], type[Store[Any]]] = {
     ir.SetDeclaration: DeclaredSet,
@@ -83,7 +88,7 @@ class Run:
         self.context = context = Context(program, warn, facts)
         self.program, self.files, self.facts, self.effects = program, files, context.facts, context.effects
         stream = Stream(program.conventions.generator, program.conventions.default_seed if seed is None else seed)
-        context.provide(files, stream, RowCompiler(context))
+        context.provide(files, stream)
         declarations = [s for s in program.statements if isinstance(s, ir.Declaration) and type(s) in _STORES]
         revised = context.dependencies.revised
         self._begin({s.name: _kind_of_store(s, s.name in changed, s.name in revised)(s, context) for s in declarations})
@@ -100,5 +105,5 @@ class Run:
 
     def release(self) -> None:
         """Free the arrays now, rather than when Python next looks for cycles. Nothing can be evaluated after this."""
-        for part in *self.stores.values(), self.matrix, self.context.of(RowCompiler), self.context, self:
+        for part in *self.stores.values(), self.matrix, *self.context.tools.values(), self.context, self:
             vars(part).clear()

@@ -139,6 +139,9 @@ class Session:
     def _all_pauses(self) -> Iterator[Pause]:
         for statement in self.run.program.statements:
             self._number += 1
+            if not self._journal and isinstance(statement, ir.Declaration):  # as nearly all of a generated model is
+                self._execute(statement, Frame(self.run.context))
+                continue
             if not self._journal or self._journal.problem or pauses_in(statement):
                 self._reuse = None
                 yield from pausing(statement, Frame(self.run.context), self._execute)

@@ -9,7 +9,6 @@ from mplang import ir
 from mplang.core.diagnostics import Fault
 from mplang.engine.evaluate import evaluate, logic, number, set_value
 from mplang.engine.planning.nested_loops import Step
-from mplang.engine.planning.sparse_lookups import lookups_for
 from mplang.engine.planning.totality import Totality, likely_size
 from mplang.engine.values.frame import Frame
 from mplang.engine.values.sets import Listed, Product
@@ -34,6 +33,8 @@ def plan(domain: ir.Domain, frame: Frame, only_where: ir.Expr | None) -> tuple[l
         return None
     if growth < LEAST_GROWTH or growth * frame.size < LEAST_TUPLES:
         return None
+    from mplang.engine.planning.sparse_lookups import lookups_for
+
     conditions = conjuncts(domain.condition)
     levels = [_level(condition, steps, frame) for condition in conditions]
     hints = [lookups_for(node, steps, frame) for node in (*conditions, *filter(None, [only_where]))]

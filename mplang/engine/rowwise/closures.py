@@ -238,7 +238,7 @@ class RowCompiler:
 
 @evaluator(Interleaved)
 def _interleaved(node: ir.Expr, frame: Frame) -> Value:
-    return at_once(node, frame) if arrange_draws(node, frame) else frame.of(RowCompiler).evaluate(node, frame)
+    return at_once(node, frame) if arrange_draws(node, frame) else frame.context.tool(RowCompiler).evaluate(node, frame)
 
 
 def _signed_sum(signs: list[float], values: tuple[float, ...]) -> float:

@@ -21,9 +21,7 @@ from mplang.engine.linearising.auxiliary_rows import (
     require_bounded,
     require_linear,
 )
-from mplang.engine.linearising.big_m_rows import hold
 from mplang.engine.linearising.pressure import Pressures
-from mplang.engine.linearising.truth_values import as_indicator, opposite, settled, truth
 from mplang.engine.matrix import Matrix, RowBlock
 from mplang.engine.planning.domains import CHUNK, in_order
 from mplang.engine.planning.size_estimates import expand_to_rows
@@ -101,11 +99,15 @@ def _impose_each(rule: ir.Rule, frame: Frame) -> None:
         case ir.Relation():
             _relation(rule, frame)
         case ir.Implication(condition, then, otherwise):
+            from mplang.engine.linearising.truth_values import opposite, truth
+
             holds = truth(condition, frame)
             _implied(then, holds, rule, frame)
             if otherwise:
                 _implied(otherwise, opposite(holds), rule, frame)
         case ir.Holds(condition):
+            from mplang.engine.linearising.big_m_rows import hold
+
             hold(condition, frame)
         case ir.SpecialSet():
             _special_set(rule, frame)
@@ -200,6 +202,8 @@ def _relation(relation: ir.Relation, frame: Frame) -> None:
 
 def _implied(relation: ir.Relation, holds: Linear, rule: ir.Implication, frame: Frame) -> None:
     """With truth t, and f at most u by its bounds, t => f <= c is the row f + (u - c) t <= u."""
+    from mplang.engine.linearising.truth_values import as_indicator, settled
+
     terms, lower, upper = _bounded_form(relation, frame)
     entries = entries_of(terms, relation, frame)
     require_linear(entries, relation, frame)

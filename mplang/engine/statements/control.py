@@ -26,6 +26,8 @@ def perform(statement: ir.Statement, frame: Frame) -> None:
     match statement:
         case ir.Constraint() | ir.Objective():
             generate_rows(statement, frame)
+        case ir.Declaration() | ir.FunctionDeclaration():
+            pass  # its members are worked out when they are needed
         case ir.Assign(target, value):
             store = stores_of(context)[target.name]
             assert isinstance(store, Parameter | DeclaredSet)
@@ -52,8 +54,6 @@ def perform(statement: ir.Statement, frame: Frame) -> None:
             from mplang.engine.statements.filling import fill
 
             fill(statement, frame)
-        case ir.Declaration() | ir.FunctionDeclaration():
-            pass  # its members are worked out when they are needed
         case _ if context.dependencies.only_looks(statement):
             report(statement, frame)
         case ir.If(condition, then, otherwise):

@@ -61,7 +61,7 @@ def _acting_rounds(acts: ir.Expr, frame: Frame) -> Iterator[Indices]:
 
 class _Compiler:
     def __init__(self, context: Context, perform: Perform) -> None:
-        self._context, self._perform, self._value = context, perform, context.of(RowCompiler).compiled
+        self._context, self._perform, self._value = context, perform, context.tool(RowCompiler).compiled
         self._work, self._effects = context.of(Work), context.effects
         context.went_row_by_row = True
 
@@ -106,7 +106,7 @@ class _Compiler:
     def _assign(self, statement: ir.Assign, store: Parameter) -> Step:
         value = self._value(statement.value, "n" if store.declaration.numeric else "v")
         key_of, steps = (
-            self._context.of(RowCompiler).compiled_key(statement.target.subscripts),
+            self._context.tool(RowCompiler).compiled_key(statement.target.subscripts),
             1 + len(statement.target.subscripts),
         )
 

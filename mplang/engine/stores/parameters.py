@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from functools import cached_property, partial
 from operator import itemgetter
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -15,14 +16,15 @@ from mplang.engine.catalog import Mirrored
 from mplang.engine.context import Context
 from mplang.engine.evaluate import Value, codes, logic, number
 from mplang.engine.operators.random_streams import Stream
-from mplang.engine.rowwise.closures import RowCompiler
-from mplang.engine.stores import recurrences
 from mplang.engine.stores.members import Members
 from mplang.engine.stores.recursion import Unready, resolve
 from mplang.engine.stores.spaces import Grid
 from mplang.engine.stores.store import Store
 from mplang.engine.values.frame import Frame, Key
 from mplang.engine.values.sets import SetTable
+
+if TYPE_CHECKING:
+    from mplang.engine.rowwise.closures import RowCompiler
 
 _VALUE = "#value"
 # One look-up through arrays costs about as much as copying this many members to a dict.
@@ -167,6 +169,8 @@ class Parameter(Store[ir.ParameterDeclaration], Mirrored):
         self._values.extend(values, members.size)
 
     def _made_in_one_pass(self, members: Members) -> bool:
+        from mplang.engine.stores import recurrences
+
         context, space, formula = self.context, self.space, self._formula
         if members.size < recurrences.LEAST_MEMBERS or not (
             self._tries_one_pass and formula and isinstance(space, Grid)
@@ -256,14 +260,14 @@ class Parameter(Store[ir.ParameterDeclaration], Mirrored):
         return True
 
     def _indices_inside(self, key: Key) -> dict[str, Scalar]:
-        indices, compiled = dict(zip(self.space.dummies, key, strict=True)), self.context.of(RowCompiler).compiled
+        indices, compiled = dict(zip(self.space.dummies, key, strict=True)), self.context.tool(_row_compiler).compiled
         if not all(compiled(test, "b")(indices) for test in self.context.facts.membership_tests(self.domain)):
             raise self.outside(key)
         return indices
 
     def _check_one(self, key: Key, value: Scalar, indices: dict[str, Scalar]) -> None:
         for restriction, test in self._tests:
-            if not self.context.of(RowCompiler).compiled(test, "b")({**indices, _VALUE: value}):
+            if not self.context.tool(_row_compiler).compiled(test, "b")({**indices, _VALUE: value}):
                 raise self._violation(key, value, restriction).at(restriction.span)
 
     def _update_mirror(self) -> None:
@@ -277,7 +281,7 @@ class Parameter(Store[ir.ParameterDeclaration], Mirrored):
     def _maker(self, span: Span) -> Callable[[Key], None]:
         mirror, index, dummies, is_kept = self.mirror, self.index, self.space.dummies, not self._has_constant_default
         kind = "n" if self.declaration.numeric else "v"
-        formula = self.context.of(RowCompiler).compiled(self._formula, kind) if self._formula else None
+        formula = self.context.tool(_row_compiler).compiled(self._formula, kind) if self._formula else None
 
         def make(key: Key) -> None:
             if self._mirrored < index.size:
@@ -295,6 +299,13 @@ class Parameter(Store[ir.ParameterDeclaration], Mirrored):
                 self._unstored[key] = value
 
         return make
+
+
+def _row_compiler(context: Context) -> "RowCompiler":
+    """Few models need it, so it is imported late."""
+    from mplang.engine.rowwise.closures import RowCompiler
+
+    return context.tool(RowCompiler)
 
 
 def _test(restriction: ir.Restriction) -> ir.Expr:

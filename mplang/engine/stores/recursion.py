@@ -9,7 +9,6 @@ from mplang.core.symbols import member_text
 from mplang.engine.catalog import Catalog
 from mplang.engine.context import Context
 from mplang.engine.operators.random_streams import Stream
-from mplang.engine.rowwise.lookahead import Upcoming
 from mplang.engine.stores.members import Members
 from mplang.engine.values.frame import Key
 
@@ -25,6 +24,8 @@ class Unready(Exception):
 
 def resolve(context: Context, name: str, keys: Sequence[Key], make: Callable[[Key], None]) -> None:
     """Call `make`, which does nothing for a member that exists, until all the keys have members."""
+    from mplang.engine.rowwise.lookahead import Upcoming
+
     context.note_row_by_row()
     declared = context.of(Catalog)[name]
     draws = context.effects.draws(declared.declaration)

@@ -20,7 +20,6 @@ from mplang.engine.context import Context
 from mplang.engine.evaluate import Value, codes, connect, logic, set_value
 from mplang.engine.operators.random_streams import Stream
 from mplang.engine.planning.domains import expand, in_order
-from mplang.engine.stores.layers import layer_place, make_in_layers
 from mplang.engine.stores.members import Members
 from mplang.engine.stores.recursion import Unready, resolve
 from mplang.engine.stores.spaces import Grid, Space, space_of
@@ -284,6 +283,8 @@ class Store(ABC, Generic[_Declaration]):
         if self.name in self.context.effects.recursing:
             raise Unready(self.name, members, span)
         if self._layer_place is not None:
+            from mplang.engine.stores.layers import make_in_layers
+
             with self.context.effects.recursion_of(self.name):
                 make_in_layers(self.name, self.space, self._define_missing, self._layer_place, members.keys[0], span)
             if self.index.find(members.keys).min() >= 0:
@@ -296,6 +297,8 @@ class Store(ABC, Generic[_Declaration]):
 
     @cached_property
     def _layer_place(self) -> int | None:
+        from mplang.engine.stores.layers import layer_place
+
         return layer_place(self.declaration, self.space, self.context.effects)
 
     def _maker(self, span: Span) -> Callable[[Key], None]:

@@ -16,7 +16,6 @@ from mplang.frontends.mathprog.scope import Declared, Scope, require_subscripts
 from mplang.frontends.syntax import Syntax, Token
 from mplang.ir.build import indices, over, tuples_of
 from mplang.ir.flow import draws
-from mplang.ir.scopes import with_new_dummies
 
 _MOST_COMPONENTS = 20
 _BOUNDS = {">=": "lower", "<=": "upper", "=": "fixed"}
@@ -106,6 +105,8 @@ class Statements:
 
     def _with_all_inside(self, name: str, domain: ir.Domain, regrouped: ir.Expr, members: ir.Expr) -> ir.Expr:
         """As with other data, a tuple outside the domain is a fault once the set is used."""
+        from mplang.ir.scopes import with_new_dummies
+
         assert isinstance(regrouped, ir.SetOf)
         loop, span = regrouped.domain.entries[0], regrouped.span
         own = {part.name: self._scope.unnamed_dummy() for part in loop.pattern if isinstance(part, ir.Index | ir.Dummy)}
