@@ -5,10 +5,11 @@ import io
 import sys
 from collections.abc import Sequence
 from contextlib import closing, redirect_stderr
+from functools import partial
 from importlib import import_module
 from itertools import pairwise
 from pkgutil import iter_modules
-from typing import NoReturn
+from typing import Any, NoReturn
 
 import mplang
 from mplang.cli import commands, originals
@@ -35,6 +36,14 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 class _Parser(argparse.ArgumentParser):
+    def __init__(self, **settings: Any) -> None:
+        """argparse makes a formatter for each argument, and imports much to find its width, which only help needs."""
+        super().__init__(**settings, allow_abbrev=False, formatter_class=partial(argparse.HelpFormatter, width=80))
+
+    def parse_known_args(self, args: Any = None, namespace: Any = None) -> Any:
+        self.formatter_class = argparse.HelpFormatter
+        return super().parse_known_args(args, namespace)
+
     def error(self, message: str) -> NoReturn:
         if not isinstance(sys.stderr, JsonMessages):
             super().error(message)
@@ -45,10 +54,11 @@ class _Parser(argparse.ArgumentParser):
 def _parsed(words: list[str]) -> argparse.Namespace:
     if not words or words[0] not in originals.SUMMARIES:
         return _parser(words[0] if words else "").parse_args(words)
-    parser = _Parser(prog=f"mplang {words[0]}", add_help=False, allow_abbrev=False)
+    parser = _Parser(prog=f"mplang {words[0]}", add_help=False)
     add_common_arguments(parser)
     if words[0] in originals.BEFORE_DATA:
         add_data_argument(parser)
+    arguments: argparse.Namespace
     arguments, own = parser.parse_known_args(words[1:])  # the originals' options are not argparse's
     vars(arguments).update(run=originals.run, name=words[0], words=own, profile=False)
     return arguments
@@ -81,13 +91,13 @@ def _run(arguments: argparse.Namespace) -> int:
 def _parser(first_word: str) -> argparse.ArgumentParser:
     """If the word names a command, the others are not loaded."""
     names = sorted(module.name for module in iter_modules(commands.__path__))
-    parser = _Parser(prog="mplang", description=mplang.__doc__, allow_abbrev=False)
+    parser = _Parser(prog="mplang", description=mplang.__doc__)
     parser.add_argument("--version", action="version", version=f"mplang {mplang.__version__}")
     subparsers = parser.add_subparsers(required=True, metavar="COMMAND")
     for name in [first_word] if first_word in names else names:
         command = import_module(f"{commands.__name__}.{name}")
         summary = (command.__doc__ or name).partition("\n")[0]
-        sub = subparsers.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        sub = subparsers.add_parser(name, help=summary, description=summary)
         sub.set_defaults(run=command.run, profile=False)
         command.add_arguments(sub)
     for name, summary in () if first_word in names else originals.SUMMARIES.items():

@@ -2,15 +2,20 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from typing import Any, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
-from numpy.typing import DTypeLike, NDArray
 
-Array: TypeAlias = NDArray[Any]
-Ints: TypeAlias = NDArray[Any]
-Floats: TypeAlias = NDArray[Any]
-Bools: TypeAlias = NDArray[Any]
+if TYPE_CHECKING:
+    from numpy.typing import DTypeLike as DTypeLike
+    from numpy.typing import NDArray
+
+    Array: TypeAlias = NDArray[Any]
+else:  # these stand in thousands of annotations, which are worked out at every start
+    Array, DTypeLike = np.ndarray, object
+Ints: TypeAlias = Array
+Floats: TypeAlias = Array
+Bools: TypeAlias = Array
 Columns: TypeAlias = Sequence[Ints]
 
 _LARGE_ARRAY = 33 << 20  # bytes

@@ -5,10 +5,10 @@ from functools import cached_property
 from itertools import repeat
 
 import numpy as np
-from numpy.typing import DTypeLike
 
 from mplang.core.arrays import (
     Columns,
+    DTypeLike,
     Growing,
     Ints,
     any_true,

@@ -9,9 +9,10 @@ longer to make than most models take to run, so they are cached.
 The token VALUE_NODE is a `value` that the lexer has built. Shifting it leads straight to the state after a `value`.
 """
 
-import json
+import marshal
 import os
 import re
+import sys
 import zlib
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cache, cached_property
@@ -95,18 +96,21 @@ class Grammar:
         return SimpleNamespace(lr_productions=[None, *rules], lr_action=dict(enumerate(action)), lr_goto=goto)
 
     def _cached(self, productions: list[_Production]) -> Any:
-        name = f"{self._name}-{zlib.crc32(repr((productions, self._precedence)).encode()):08x}.json"
+        name = f"{self._name}-{zlib.crc32(repr((productions, self._precedence)).encode()):08x}.{marshal.version}.tables"
         user_cache = Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"))
         folders = Path(__file__).parent / "__pycache__", user_cache / "mplang"
         for folder in folders:
             try:
-                return json.loads(read_bytes(folder / name))
-            except (Fault, ValueError):
-                continue  # a cache that cannot be read is made again
+                content = read_bytes(folder / name)
+            except Fault:
+                continue  # a cache that cannot be read is made again, as is one that is damaged
+            if content[:4] == _checksum(content[4:]):
+                return marshal.loads(content[4:])
         tables = self.generate()[:2]
+        content = marshal.dumps(tables)
         for folder in folders:
             try:
-                write_whole(folder / name, [json.dumps(tables).encode()], makes_folder=True)
+                write_whole(folder / name, [_checksum(content), content], makes_folder=True)
                 break
             except Fault:
                 continue  # a read-only installation works, only slower
@@ -133,7 +137,7 @@ class Grammar:
             )
         grammar.set_start()
         table = yacc.LRGeneratedTable(grammar, "LALR")
-        original = {short: symbol for symbol, short in alias.items()} | {END: END}
+        original = {short: sys.intern(symbol) for symbol, short in alias.items()} | {END: END}
         action, goto = (
             [
                 {original[symbol]: move for symbol, move in part[state].items() if move is not None}
@@ -145,6 +149,10 @@ class Grammar:
             if moves.get("VALUE_NODE", 0) > 0:
                 moves["VALUE_NODE"] = after_rule["<value>"]
         return action, goto, [f"{productions[a.line]} or {productions[b.line]}" for _, a, b in table.rr_conflicts]
+
+
+def _checksum(content: bytes) -> bytes:
+    return zlib.crc32(content, 1).to_bytes(4)
 
 
 def _productions(text: str) -> Iterator[_Production]:
@@ -185,7 +193,7 @@ class _Reduction:
     __slots__ = ("callable", "len", "name", "production")
 
     def __init__(self, production: _Production) -> None:
-        self.production, self.name, self.len = production, production.rule, len(production.symbols)
+        self.production, self.name, self.len = production, sys.intern(production.rule), len(production.symbols)
         self.callable: Callable[[Any], None] = self._first_call
 
     def _first_call(self, match: Any) -> None:

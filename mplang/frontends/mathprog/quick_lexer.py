@@ -5,6 +5,7 @@ are about half of a typical model. From anything unusual to the end of its state
 """
 
 import re
+import sys
 from collections.abc import Generator, Iterator
 from typing import NamedTuple
 
@@ -28,9 +29,10 @@ _STATEMENT = re.compile(rf"""(?:[^;#/'"]++|{COMMENT}|{STRING}|/(?!\*))*+;""")
 _BRACE = re.compile(rf"(?:[{BLANKS}]++|{COMMENT})*+\{{")
 _NAMES = re.compile(_NAME)
 _SYMBOLS = ":= .. <= <> >= >> / . - + * ^ & < > = , : ; ( ) [ ] } ~".split()
-_USUAL = {symbol: (symbol, ()) for symbol in _SYMBOLS} | {
-    word: meaning for word, meaning in MEANINGS.items() if word not in ("data", "end")
+_USUAL = {symbol: (sys.intern(symbol), ()) for symbol in _SYMBOLS} | {
+    word: meaning for word, meaning in MEANINGS.items() if word != "data"
 }
+_TOKEN_TYPES = {"name": "NAME", "number": "NUMBER", "string": "STRING"}
 _STATES_IN_A_NODE = 6  # that the parser is spared
 
 _Word = tuple[str, int, int]  # with its start and end in an operand
@@ -79,7 +81,7 @@ def tokens(source: Source, finder: RunFinder | None, repeats: Repeats, states: l
                     shape = "name"
                 if type(shape) is not str:
                     break
-                kind, readings = shape.upper(), ()
+                kind, readings = _TOKEN_TYPES[shape], ()
             token = new(Token)
             token.type, token.text, token.readings = kind, word, readings
             token.source, token.start, token.end = source, at, end
@@ -93,7 +95,9 @@ def tokens(source: Source, finder: RunFinder | None, repeats: Repeats, states: l
                     GRAMMAR.choose_reading(token, states)
                 else:  # the keyword of a statement
                     token.type = readings[0]
-                kind = token.type
+                if (kind := token.type) == "end":
+                    yield token
+                    return
             yield token
         if kind != ";":
             end = yield from _rest_of_statement(source, at, finder, states)
