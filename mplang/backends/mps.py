@@ -35,7 +35,7 @@ class Layout:
 
     def __init__(self, problem: Problem) -> None:
         self.entries = by_column(problem)
-        if len(problem.values) > 16 * LINES_AT_A_TIME:  # they are sorted while the names are made
+        if len(problem.values) > 32 * LINES_AT_A_TIME:  # they are sorted while the names are made
             self.entries = begun(self.entries)
         self.rows: Any
         self.columns: Any

@@ -18,9 +18,9 @@ from mplang.core.symbols import Symbols, code_numbers, is_string
 __all__ = ["choose", "chunks", "compact", "csv_text", "lines", "member_cells", "only", "side_by_side"]
 __all__ += ["LINES_AT_A_TIME", "begun", "in_parallel", "spelled", "trimmed", "whole"]
 
-LINES_AT_A_TIME = 1 << 15
-_THREADS = 2 if (os.cpu_count() or 1) > 2 else 1  # the one that writes needs a core too
-_WORTH_A_THREAD = 16  # parts
+LINES_AT_A_TIME = 1 << 14
+_THREADS = 2 if (os.cpu_count() or 1) > 2 else 0  # the one that writes needs a core too
+_WORTH_A_THREAD = 32  # parts
 _Part = TypeVar("_Part")
 
 
@@ -29,11 +29,11 @@ def chunks(size: int) -> Iterator[slice]:
 
 
 def in_parallel(text_of: Callable[[_Part], bytes], parts: Iterable[_Part]) -> Iterator[bytes]:
-    """Like `map`. Unless the parts are few, other threads work ahead, since numpy and writing release the lock."""
+    """Like `map`. Unless the parts or the cores are few, other threads work ahead, since numpy releases the lock."""
     parts = iter(parts)
-    first = list(islice(parts, _WORTH_A_THREAD))
+    first = list(islice(parts, _WORTH_A_THREAD if _THREADS else 0))
     if len(first) < _WORTH_A_THREAD:
-        yield from map(text_of, first)
+        yield from map(text_of, chain(first, parts))
         return
     yield from on_threads(text_of, chain(first, parts), _THREADS, _THREADS, copy_context())
 

@@ -15,13 +15,12 @@ from mplang.core.access import Access, resolved
 from mplang.core.decoding import source_of
 from mplang.core.diagnostics import Fault
 from mplang.core.source import Source
+from mplang.core.write_behind import write_behind
 
 _TERMINAL = ("/dev/stdout", "/dev/stderr", "/dev/tty")
 _DESCRIPTORS = {"/dev/stdout": 1, "/dev/stderr": 2}
 _NOWHERE = "/dev/null"
 _BEST_COMPRESSION = 1032  # that gzip can reach
-# For a longer write, Linux caches the file in huge pages, which a virtual machine can be ten times slower to provide.
-_BYTES_AT_A_TIME = 1 << 18
 _SEALED = Access(sandbox=True)
 
 
@@ -180,9 +179,7 @@ def _write_beside(path: Path, scratch: Path, chunks: Iterable[bytes]) -> None:
     with scratch.open("xb") as stream:
         if mode is not None:
             scratch.chmod(stat.S_IMODE(mode))
-        for chunk in chunks:
-            for start in range(0, len(chunk), _BYTES_AT_A_TIME):
-                stream.write(memoryview(chunk)[start : start + _BYTES_AT_A_TIME])
+        write_behind(stream, chunks)
 
 
 @contextmanager

@@ -8,7 +8,7 @@ from threading import Event, Thread
 import numpy as np
 
 _LARGEST_KEPT = 30 << 20  # bytes; malloc maps a larger array by itself, whatever it has seen
-_MOST_FAULTED_IN = 44 << 20
+_MOST_FAULTED_IN = 40 << 20
 _PAGE, _HUGE_PAGE = 1 << 12, 1 << 21
 _LONG_PROGRAM = 1 << 16  # characters
 _BYTES_FOR_A_CHARACTER = 128  # of a long program, which its arrays are likely to take at least
