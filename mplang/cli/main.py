@@ -40,7 +40,7 @@ class _Parser(argparse.ArgumentParser):
         """argparse makes a formatter for each argument, and imports much to find its width, which only help needs."""
         super().__init__(**settings, allow_abbrev=False, formatter_class=partial(argparse.HelpFormatter, width=80))
 
-    def parse_known_args(self, args: Any = None, namespace: Any = None) -> Any:
+    def parse_known_args(self, args: Any = None, namespace: Any = None) -> tuple[argparse.Namespace, list[str]]:  # type: ignore[override]
         self.formatter_class = argparse.HelpFormatter
         return super().parse_known_args(args, namespace)
 
@@ -58,7 +58,6 @@ def _parsed(words: list[str]) -> argparse.Namespace:
     add_common_arguments(parser)
     if words[0] in originals.BEFORE_DATA:
         add_data_argument(parser)
-    arguments: argparse.Namespace
     arguments, own = parser.parse_known_args(words[1:])  # the originals' options are not argparse's
     vars(arguments).update(run=originals.run, name=words[0], words=own, profile=False)
     return arguments

@@ -2,7 +2,8 @@
 
 from collections.abc import Iterable
 from functools import cached_property
-from itertools import repeat
+from itertools import count, repeat
+from typing import TypeAlias
 
 import numpy as np
 
@@ -26,6 +27,7 @@ _SPARSENESS = 16
 _SMALL_TABLE = 1 << 12
 _SMALL_GRID = 1 << 20
 _FEW_ROWS = 32  # so many are grouped sooner by a dict
+_Key: TypeAlias = int | tuple[int, ...]  # of one row
 _ODD_FACTOR = 0x2545F4914F6CDD1D
 
 
@@ -99,17 +101,20 @@ class KeyIndex:
     """Groups equal rows of some columns. Groups are numbered in the order of their first rows."""
 
     def __init__(self, columns: Columns) -> None:
-        self._groups: dict[tuple[int, ...], int] | None = None
+        self._groups: dict[_Key, int] | None = None
         self._numbering: _TupleNumbering | None = None
         if (size := common_size(columns)) > _FEW_ROWS:
             self._numbering = _TupleNumbering(columns)
             self.ids: Ints = self._numbering.ids
             self.first: Ints = self._numbering.first
             return
-        groups = self._groups = {}
-        ids = [groups.setdefault(key, len(groups)) for key in _tuples(columns, size)]
-        self.ids = np.array(ids, np.int32)
-        self.first = np.arange(size) if len(groups) == size else np.array(list(map(ids.index, groups.values())))
+        keys = list(_keys(columns, size))
+        groups = self._groups = dict(zip(dict.fromkeys(keys), count()))
+        if len(groups) == size:
+            self.ids, self.first = np.arange(size, dtype=np.int32), np.arange(size)
+        else:
+            self.ids = np.array(list(map(groups.get, keys)), np.int32)
+            self.first = np.array(list(map(keys.index, groups)))
 
     def find(self, columns: Columns) -> Ints:
         """The group of each row of `columns`, or -1."""
@@ -119,9 +124,10 @@ class KeyIndex:
         if not len(self.first):
             return _unassigned(size, np.int32)
         if self._groups and size <= _FEW_ROWS:
-            return np.array(list(map(self._groups.get, _tuples(columns, size), repeat(-1))), np.int32)
+            return np.array(list(map(self._groups.get, _keys(columns, size), repeat(-1))), np.int32)
         if self._numbering is None:
-            self._numbering = _TupleNumbering(list(np.array(list(self._groups or ()), np.int64).T))
+            known = np.array(list(self._groups or ()), np.int64)
+            self._numbering = _TupleNumbering(list(known.reshape(len(known), -1).T))
         return self._numbering.find(columns)
 
     def first_repeat(self) -> int | None:
@@ -149,7 +155,7 @@ class KeyIndex:
 def first_repeat(columns: Columns) -> int | None:
     """The first row that equals an earlier one. It is quick where there is none."""
     if (size := common_size(columns)) <= _FEW_ROWS:
-        may_repeat = size > 1 and len(set(_tuples(columns, size))) < size
+        may_repeat = size > 1 and len(set(_keys(columns, size))) < size
     else:
         hashes = np.zeros(size, np.int64)
         for column in columns:
@@ -160,8 +166,12 @@ def first_repeat(columns: Columns) -> int | None:
     return KeyIndex(columns).first_repeat() if may_repeat else None
 
 
-def _tuples(columns: Columns, size: int) -> Iterable[tuple[int, ...]]:
-    return zip(*[spread(column, size).tolist() for column in columns], strict=True) if columns else [()]
+def _keys(columns: Columns, size: int) -> Iterable[_Key]:
+    if len(columns) == 1:
+        keys: list[int] = columns[0].tolist()
+        return keys
+    lists = map(np.ndarray.tolist, columns)
+    return zip(*[one * size if len(one) == 1 else one for one in lists], strict=True) if columns else [()]
 
 
 def _unassigned(size: int, dtype: DTypeLike) -> Ints:
@@ -194,6 +204,8 @@ class KeyMap:
         """The number of each key, or -1."""
         if self._table is not None:
             return self._table.take(keys[0])
+        if len(self._levels) == 1:
+            return self._levels[0][1].find(keys).astype(np.int64)
         found = _unassigned(common_size(keys), np.int64)
         for base, index in self._levels:
             rows = index.find(keys)

@@ -29,7 +29,7 @@ def _on_a_thread(stream: BinaryIO, chunks: Iterator[bytes]) -> None:
         for chunk in iter(waiting.get, None):
             try:
                 _write(stream, b"" if failures else chunk)
-            except Exception as error:
+            except Exception as error:  # noqa: BLE001  # the caller raises it
                 failures.append(error)
 
     writer = Thread(target=write_all, daemon=True)

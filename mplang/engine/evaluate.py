@@ -15,7 +15,7 @@ from mplang import ir
 from mplang.core.arrays import Array, Bools, Floats, Ints, first_true, gather, joined, joined_columns, true_rows
 from mplang.core.diagnostics import Fault, counted
 from mplang.core.source import Span
-from mplang.core.symbols import are_small_integers, code_numbers, is_string, shown
+from mplang.core.symbols import are_small_integers, code_numbers, is_string, number_codes, shown
 from mplang.engine.context import StatementCache
 from mplang.engine.operators import as_number
 from mplang.engine.operators.table import not_a_number
@@ -90,7 +90,8 @@ def number(node: ir.Expr, frame: Frame) -> Floats:
 
 
 def codes(node: ir.Expr, frame: Frame) -> Ints:
-    return frame.symbols.codes(frame.column(node.name) if type(node) is ir.Index else array(node, frame))
+    values = frame.column(node.name) if type(node) is ir.Index else array(node, frame)
+    return values if values.dtype.kind == "i" else number_codes(values)
 
 
 def logic(node: ir.Expr, frame: Frame) -> Bools:
@@ -123,7 +124,7 @@ def integer(node: ir.Expr, frame: Frame) -> Ints:
 
 def operands(operator: str | Sequence[str], nodes: Sequence[ir.Expr], frame: Frame) -> list[Value]:
     """The values of the operands of an operator, or of a chain of them, evaluated in the language's order."""
-    if not frame.effects.interleave(nodes):
+    if not (frame.context.effects.possible and frame.effects.interleave(nodes)):
         return [evaluate(node, frame) for node in nodes]
     order = frame.context.order.of_chain(
         [operator] * (len(nodes) - 1) if isinstance(operator, str) else operator, nodes

@@ -60,9 +60,10 @@ class Effects:
 
     def settle(self, name: str) -> None:
         """Every member of the name exists, so a reference to it has no more effects."""
-        self.drawing.discard(name)
-        self._watched.discard(name)
-        self._note_possible()
+        if self.possible:
+            self.drawing.discard(name)
+            self._watched.discard(name)
+            self._note_possible()
 
     def draws(self, node: ir.Node) -> bool:
         if not self._direct:

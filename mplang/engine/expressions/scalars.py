@@ -54,9 +54,9 @@ _NEVER_ROUND = frozenset(("abs", "min", "max", "plus", "negate"))
 
 @evaluator(ir.Literal)
 def _literal(node: ir.Literal, frame: Frame) -> Value:
-    if frame.conventions.exact:
+    if (context := frame.context).conventions.exact:
         frame.of(Roundings).note_literal(node)
-    return np.array([frame.symbols.code(node.value) if isinstance(node.value, str) else node.value])
+    return np.array([context.symbols.code(node.value) if isinstance(node.value, str) else node.value])
 
 
 @evaluator(ir.Index)
@@ -66,7 +66,7 @@ def _index(node: ir.Index, frame: Frame) -> Value:
 
 @evaluator(ir.Reference)
 def _reference(node: ir.Reference, frame: Frame) -> Value:
-    return frame.of(Catalog)[node.name].value(node, frame)
+    return frame.context.of(Catalog)[node.name].value(node, frame)
 
 
 @evaluator(ir.Choice)

@@ -10,7 +10,6 @@ from mplang import ir
 from mplang.core.arrays import Ints, gather, joined, offsets_of, ragged_chunks, spread
 from mplang.core.diagnostics import Fault
 from mplang.core.limits import require_within
-from mplang.core.records import Factory, mutable_record
 from mplang.core.source import Span
 from mplang.engine.evaluate import codes, logic, require_fit, set_value
 from mplang.engine.values.frame import Frame
@@ -29,16 +28,13 @@ MANY_ROWS, LEAST_SHARED, SHARING = 200, 10_000, 3
 _MOST_SHARED = 1 << 20
 
 
-@mutable_record
 class Step:
-    pattern: Pattern
-    set: ir.Expr | SetValue
-    filters: list[ir.Expr] = Factory(list)
-    lookups: list[Lookup] = Factory(list)
+    __slots__ = ("dummies", "filters", "lookups", "pattern", "set")
 
-    @property
-    def dummies(self) -> dict[str, int]:
-        return _dummies(self.pattern)
+    def __init__(self, pattern: Pattern, set: ir.Expr | SetValue) -> None:
+        self.pattern, self.set, self.dummies = pattern, set, _dummies(pattern)
+        self.filters: list[ir.Expr] = []
+        self.lookups: list[Lookup] = []
 
     @property
     def expressions(self) -> list[ir.Expr]:
@@ -51,19 +47,24 @@ def run_steps(steps: Sequence[Step], frame: Frame, limit: int) -> Iterator[Frame
         return
     step = steps[0]
     value = step.set if isinstance(step.set, SetValue) else set_value(step.set, frame)
-    fixed = {place: codes(part, frame) for place, part in enumerate(step.pattern) if isinstance(part, ir.Expr)}
-    span = Span(step.pattern[0].span.source, step.pattern[0].span.start, step.pattern[-1].span.end)
-    if not require_fit(value, len(step.pattern), fixed, span, frame):
+    pattern, fixed = step.pattern, {}
+    if len(step.dummies) < len(pattern):
+        fixed = {place: codes(part, frame) for place, part in enumerate(pattern) if isinstance(part, ir.Expr)}
+    span = Span(pattern[0].span.source, pattern[0].span.start, pattern[-1].span.end)
+    if not require_fit(value, len(pattern), fixed, span, frame):
         return
     if step.filters and frame.size >= MANY_ROWS and (passing := _passing(step, value, fixed, frame, limit)):
-        for chunk in _walk(value.listed.table, passing, step.pattern, frame, limit):
+        for chunk in _walk(value.listed.table, passing, pattern, step.dummies, frame, limit):
             yield from run_steps(steps[1:], chunk, limit)
         return
-    for chunk in _members(value, step.pattern, fixed, step.lookups, frame, limit):
-        frame.of(Work).tuples(chunk.size)
-        chunk = filtered(chunk, step.filters)
-        if chunk.size:
-            yield from run_steps(steps[1:], chunk, limit)
+    if type(value) is Listed and step.dummies and not step.lookups:
+        chunks = _walk(value.table, value.matches(fixed), pattern, step.dummies, frame, limit)
+    else:
+        chunks = _members(value, pattern, fixed, step.lookups, frame, limit)
+    for chunk in chunks:
+        frame.context.of(Work).tuples(chunk.size)
+        if (chunk := filtered(chunk, step.filters) if step.filters else chunk).size:
+            yield from run_steps(steps[1:], chunk, limit) if len(steps) > 1 else [chunk]
 
 
 def _passing(step: Step, value: SetValue, fixed: dict[int, Ints], frame: Frame, limit: int) -> Matches | None:
@@ -90,7 +91,7 @@ def _passing(step: Step, value: SetValue, fixed: dict[int, Ints], frame: Frame, 
     _tuples_in_all(counts, step.pattern, frame)
     owners, positions = [], []
     try:
-        for chunk in _walk(listed.table, offer, step.pattern, few, limit):
+        for chunk in _walk(listed.table, offer, step.pattern, step.dummies, few, limit):
             kept = filtered(chunk, step.filters)
             owners.append(kept.rows_in(few))
             positions.append(spread(kept.positions_of(next(iter(step.dummies))), kept.size))
@@ -132,12 +133,14 @@ def _members(
             yield chunk
     elif (listed := value.listed).table.size:
         offers = [listed.matches(fixed), *filter(None, (lookup(frame) for lookup in lookups))]
-        yield from _walk(listed.table, best_of(offers), pattern, frame, limit)
+        yield from _walk(listed.table, best_of(offers), pattern, dummies, frame, limit)
 
 
-def _walk(table: SetTable, matches: Matches, pattern: Pattern, frame: Frame, limit: int) -> Iterator[Frame]:
+def _walk(
+    table: SetTable, matches: Matches, pattern: Pattern, dummies: dict[str, int], frame: Frame, limit: int
+) -> Iterator[Frame]:
     starts, counts, order = matches
-    among, dummies = _tuples_in_all(counts, pattern, frame), _dummies(pattern)
+    among = _tuples_in_all(counts, pattern, frame)
     for rows, places in _runs(starts, counts, frame.size, limit):
         chunk = frame.walk(table, dummies, places if order is None else order.take(places), rows)
         chunk.among = among
@@ -166,7 +169,7 @@ def best_of(offers: Sequence[Matches]) -> Matches:
 
 def _tuples_in_all(counts: Ints, pattern: Pattern, frame: Frame) -> float:
     """One count for many rows does not depend on the row, so it holds for the rows of other chunks too."""
-    total = frame.among * counts.item(0) if len(counts) == 1 < frame.size else float(counts.sum())
+    total = float(counts.sum()) if len(counts) != 1 else (frame.among if frame.size > 1 else 1.0) * counts.item()
     require_within("tuples", total, TOO_MANY_TUPLES, pattern[0].span)
     return total
 

@@ -52,7 +52,7 @@ class Grid(Space):
             start += len(table.columns)
 
     def locate(self, subscripts: Sequence[ir.Expr], frame: Frame) -> Columns:
-        if frame.effects.interleave(subscripts):
+        if frame.context.effects.possible and frame.effects.interleave(subscripts):
             return self.keys(tuple_codes(subscripts, frame))
         positions, misses = [], []
         for part, table in self.factors:

@@ -269,6 +269,9 @@ class Store(ABC, Generic[_Declaration]):
         if self.is_recursive:
             self._make_recursive(members)
             return
+        if not self.context.effects.possible:
+            self._define(members)
+            return
         with self.context.of(Stream).taped(None):
             if not self.context.effects.interleave(self._definition()):
                 self._define(members)

@@ -41,6 +41,7 @@ class SetTable:
         self.size = len(columns[0]) if columns else 0
         self.offsets = np.array([0, self.size]) if offsets is None else offsets
         self.is_single = len(self.offsets) == 2
+        self.first_sample: tuple[bool, ...] | None = None
         self._indexes: dict[tuple[int, ...], KeyIndex] = {}
 
     @classmethod
@@ -52,6 +53,9 @@ class SetTable:
             order = stable_order(owners)
             columns = [column.take(order) for column in columns]
         return cls(columns, offsets_of(np.bincount(owners, minlength=count)))
+
+    def sample_at(self, position: int) -> tuple[bool, ...]:
+        return tuple([STRINGS <= column.item(position) < 2 * STRINGS for column in self.columns])
 
     def index(self, components: tuple[int, ...]) -> KeyIndex:
         """An index on some components; where there are several sets, after the number of the set."""
@@ -125,15 +129,13 @@ class Listed(SetValue):
         return self.table.find(columns, self.which) >= 0
 
     def sample(self) -> tuple[bool, ...] | None:
-        start = 0
-        if not self.table.size:
+        if not (table := self.table).size:
             return None
-        if not self.table.is_single:
-            starts, counts = self.extents()
-            if (row := first_true(counts > 0)) is None:
-                return None
-            start = starts.item(row)
-        return tuple([STRINGS <= column.item(start) < 2 * STRINGS for column in self.table.columns])
+        if table.is_single:
+            table.first_sample = table.first_sample or table.sample_at(0)
+            return table.first_sample
+        starts, counts = self.extents()
+        return None if (row := first_true(counts > 0)) is None else table.sample_at(starts.item(row))
 
     @property
     def listed(self) -> Listed:
