@@ -17,7 +17,7 @@ from mplang.core.diagnostics import MOST_ERRORS, Diagnostic, Fault
 from mplang.core.errors import Error, ModelError, SolverError, usage_error
 from mplang.core.files import ModelFiles
 from mplang.core.limits import exhaustion_at, limited
-from mplang.core.memory import reading_program
+from mplang.core.memory import reading
 from mplang.core.mprl import Origin
 from mplang.core.records import Factory, evolve, mutable_record, value_record
 from mplang.core.source import Source
@@ -232,7 +232,7 @@ class Job:
         parsed = self._parsed if self.keeps_journal else None
         request = request._replace(in_bulk=in_bulk, is_detected=recipe.is_detected, note=self.note, parsed=parsed)
         read = frontend_for(recipe.dialect)
-        with exhaustion_at(request.start), reading_program(len(recipe.sources[0].text)), timed("lower"):
+        with exhaustion_at(request.start), reading(len(recipe.sources[0].text)), timed("lower"):
             program = read(request._replace(needs_data=needs_data, takes_data=in_bulk or bool(supplied)))
         self.is_lowered = True
         return with_defaults(program, recipe.defaults)
@@ -302,7 +302,8 @@ class Job:
             if recipe.is_read:
                 return self.session.problem()
             request = Request(recipe.sources, {}, self.files, symbols, self.warn, self._codes, [])
-            return read_problem(recipe.dialect, Reading(source, request.model_name, self.warn, self.as_glpk))
+            with reading():
+                return read_problem(recipe.dialect, Reading(source, request.model_name, self.warn, self.as_glpk))
 
     def _content(self, name: str, shape: Shape) -> Content:
         if name in self._converters:

@@ -8,42 +8,43 @@ from threading import Event, Thread
 import numpy as np
 
 _LARGEST_KEPT = 30 << 20  # bytes; malloc maps a larger array by itself, whatever it has seen
-_MOST_FAULTED_IN = 40 << 20
-_PAGE, _HUGE_PAGE = 1 << 12, 1 << 21
+_PAGE, _ROOM = 1 << 12, 1 << 21  # numpy asks for huge pages only for twice such a room
+_MOST_ROOMS = 24
 _LONG_PROGRAM = 1 << 16  # characters
-_BYTES_FOR_A_CHARACTER = 128  # of a long program, which its arrays are likely to take at least
+_BYTES_FOR_A_CHARACTER = 150  # of a long program, which its arrays are likely to take
 
 
 class _Process:
-    is_ours = may_freeze = False
+    is_fresh = False  # it is the command's, and has read nothing yet
 
 
 def take_over() -> None:
     """For the command, whose process ends with its job. What exists by now is never collected.
 
     The GNU C library hands arrays back to the system, to fault them in again, until it has freed one as large. It then
-    keeps twice as much. numpy asks for huge pages for that, which the smaller arrays inherit.
+    keeps twice as much.
     """
     bytes(_LARGEST_KEPT + (1 << 20))
-    _ = [np.empty(_LARGEST_KEPT, np.uint8) for _ in range(2)]
-    _Process.is_ours = _Process.may_freeze = True
+    _Process.is_fresh = True
     gc.freeze()
     gc.set_threshold(100_000, 20, 20)
     gc.enable()
 
 
 @contextmanager
-def reading_program(characters: int) -> Iterator[None]:
-    """That makes many objects and no garbage, and leaves a second core idle."""
-    is_long = _Process.is_ours and characters > _LONG_PROGRAM
-    was_enabled = gc.isenabled()
+def reading(characters: int = 0) -> Iterator[None]:
+    """Of a program of this length, or of a problem file. That makes many objects and no garbage."""
+    is_first, _Process.is_fresh, was_enabled = _Process.is_fresh, False, gc.isenabled()
+    is_long = characters > _LONG_PROGRAM
+    if is_first and not is_long:  # numpy asks for huge pages for these, which the smaller arrays inherit
+        _ = [np.empty(_LARGEST_KEPT, np.uint8) for _ in range(2)]
+        del _
     gc.disable()
     try:
-        with _faulting_in(characters * _BYTES_FOR_A_CHARACTER) if is_long else nullcontext():
+        with _faulting_in(characters * _BYTES_FOR_A_CHARACTER) if is_first and is_long else nullcontext():
             yield
     finally:
-        if _Process.may_freeze:  # only once, since later there may be garbage
-            _Process.may_freeze = False
+        if is_first:  # later there may be garbage
             gc.freeze()  # or the next collection would look at them all
         if was_enabled:
             gc.enable()
@@ -51,14 +52,13 @@ def reading_program(characters: int) -> Iterator[None]:
 
 @contextmanager
 def _faulting_in(size: int) -> Iterator[None]:
-    """Meanwhile another thread touches up to so many bytes. They are then freed, for malloc to hand out again."""
-    is_over, rooms = Event(), [np.empty(min(size, _MOST_FAULTED_IN) // 2, np.uint8) for _ in range(2)]
+    """Meanwhile a second core touches up to so many bytes. They are then freed, for malloc to hand out again."""
+    is_over, rooms = Event(), [np.empty(_ROOM, np.uint8) for _ in range(min(size // _ROOM, _MOST_ROOMS))]
 
     def touch() -> None:
         for room in rooms:
-            for start in range(0, len(room), _HUGE_PAGE):
-                if not is_over.is_set():
-                    room[start : start + _HUGE_PAGE : _PAGE] = 0
+            if not is_over.is_set():
+                room[::_PAGE] = 0
 
     toucher = Thread(target=touch, daemon=True)
     with suppress(RuntimeError):  # a limit on threads only makes the run slower
