@@ -47,7 +47,7 @@ class Run(NamedTuple):
 
 
 def may_have_run(statement: str) -> bool:
-    return statement.count("]") >= LEAST_TERMS
+    return len(statement) > 3 * LEAST_TERMS and statement.count("]") >= LEAST_TERMS
 
 
 class RunFinder:

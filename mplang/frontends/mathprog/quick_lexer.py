@@ -1,13 +1,14 @@
 """The tokens of a model section that has no error, for as little as Python allows.
 
-Where the parser can take a value, a number, a string, `x`, `x[i, j].val` or `(i, j)` comes as one finished node. Those
-are about half of a typical model. From anything unusual to the end of its statement, the tokens are the full lexer's.
+Where the parser can take a value, a number, a string, `x`, `x[i, 'a'].val` or `(i, j)` comes as one finished node.
+Those are about half of a typical model. From anything unusual to the end of its statement, the tokens are the full
+lexer's.
 """
 
 import re
 import sys
 from collections.abc import Generator, Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from mplang.core.fields import number_in
 from mplang.core.source import Source
@@ -22,12 +23,14 @@ from mplang.frontends.term_runs import RunFinder, may_have_run
 _NAME = r"[A-Za-z_][A-Za-z0-9_]*+"
 _NEXT_NAME = rf"(?: *+, *+{_NAME})"
 _GOES_ON = r"\s*+(?:[^\x00-\x7f]|[\[(#]|\.(?!\.)|/\*)"  # or may, after a comment or a wide blank
-_REFERENCE = rf"{_NAME}(?:\[ *+{_NAME}{_NEXT_NAME}*+ *+\])?(?:\.(?:val|dual|lb|ub|status)\b)?(?!{_GOES_ON})"
+_SUBSCRIPT = rf"(?:{_NAME}|'[A-Za-z0-9_ .-]*+'|[0-9]{{1,9}}+)"
+_SUBSCRIPTS = rf"\[ *+{_SUBSCRIPT}(?: *+, *+{_SUBSCRIPT})*+ *+\]"
+_REFERENCE = rf"{_NAME}(?:{_SUBSCRIPTS}|)(?:\.(?:val|dual|lb|ub|status)\b|)(?!{_GOES_ON})"
 _OPERAND = rf"{_REFERENCE}|\( *+{_NAME}{_NEXT_NAME}++ *+\)|{STRING}|{Rules.t_NUMBER}"
 _TOKEN = re.compile(rf"([{BLANKS}]*+)(?:({_OPERAND})|({Rules.t_SYMBOL}|{Rules.t_NAME}|{COMMENT}|[\s\S]))")
 _STATEMENT = re.compile(rf"""(?:[^;#/'"]++|{COMMENT}|{STRING}|/(?!\*))*+;""")
 _BRACE = re.compile(rf"(?:[{BLANKS}]++|{COMMENT})*+\{{")
-_NAMES = re.compile(_NAME)
+_WORDS = re.compile(r"(?P<number>[0-9]+)|(?P<name>\w+)|(?P<string>'[^']*')")
 _SYMBOLS = ":= .. <= <> >= >> / . - + * ^ & < > = , : ; ( ) [ ] } ~".split()
 _USUAL = {symbol: (sys.intern(symbol), ()) for symbol in _SYMBOLS} | {
     word: meaning for word, meaning in MEANINGS.items() if word != "data"
@@ -35,11 +38,11 @@ _USUAL = {symbol: (sys.intern(symbol), ()) for symbol in _SYMBOLS} | {
 _TOKEN_TYPES = {"name": "NAME", "number": "NUMBER", "string": "STRING"}
 _STATES_IN_A_NODE = 6  # that the parser is spared
 
-_Word = tuple[str, int, int]  # with its start and end in an operand
+_Word = tuple[Any, str, int, int]  # the kind and the text of a leaf, and its start and end in an operand
 
 
 class _Compound(NamedTuple):
-    """`name[names].suffix`, or `(names)`."""
+    """`name[subscripts].suffix`, or `(names)`."""
 
     name: _Word | None
     names: list[_Word]
@@ -130,27 +133,30 @@ def _shape(word: str) -> str | _Compound | None:
         return "comment"
     if word[0] in "0123456789.":
         return None if number_in(word) is None else "number"
-    names = [(found[0], *found.span()) for found in _NAMES.finditer(word)]
-    if not names or any(name in RESERVED for name, _, _ in names):
+    names = [(found.lastgroup, found[0], found.start(), found.end()) for found in _WORDS.finditer(word)]
+    if not names or not RESERVED.isdisjoint([name[1] for name in names]):
         return None
     if word[0] == "(":
         return _Compound(None, names, None)
     suffix = names.pop() if word[-1] != "]" else None
-    return None if names[0][0] in MEANINGS else _Compound(names[0], names[1:], suffix)
+    return None if names[0][1] in MEANINGS else _Compound(names[0], names[1:], suffix)
 
 
 def _node(shape: _Compound, source: Source, at: int, end: int) -> Operand:
     (name, words, suffix), new, names = shape, object.__new__, []
-    for word, start, stop in words:
+    for kind, word, start, stop in words:
         leaf = new(Leaf)
-        leaf.kind, leaf.source, leaf.text = "name", source, word
+        leaf.kind, leaf.source, leaf.text = kind, source, word
         leaf.start, leaf.end = at + start, at + stop
         names.append(leaf)
     node = new(Operand)
     node.source, node.start, node.end = source, at, end
     if name:
-        last = suffix and Token("NAME", source, at + suffix[1], end)
-        node.kind, node.parts = "name", [Token("NAME", source, at, at + name[2]), names or None, last]
+        last = suffix and Token("NAME", source, at + suffix[2], end)
+        token = new(Token)
+        token.type, token.text, token.readings = "NAME", name[1], ()
+        token.source, token.start, token.end = source, at, at + name[3]
+        node.kind, node.parts = "name", [token, names or None, last]
     else:
         node.kind, node.parts = "brackets", [names]
     return node

@@ -49,7 +49,7 @@ def syntax_or_none(read, text):
 MODEL = """set S := setof{(i, j) in A, (k,set) in B: (i,k) not in C} (i,j); param p{i in I} := min(a,b) + q[i , end];
 table t IN "CSV" "f" : S <- [a,b], p; s.t. c{(i,j) in S}: x[ i,j ].lb + f (a, b) >= if (i,j) in S then y[i];
 for {i in 1..n} {printf {S} 'a;''b', sum /* ; */ {j in J} x.val, .5e1 # ;
->> f;} display x[i], x\xa0[i], x<-1;"""
+>> f;} display x[i], x\xa0[i], x<-1, y['a b',1, k];"""
 WORDS = (
     "",
     "in",
@@ -67,6 +67,11 @@ WORDS = (
     "é",
     "'",
     "end",
+    "data",
+    "x['in',007]",
+    "x[1a]",
+    "x[1.5]",
+    "x['a''b']",
 )
 
 
