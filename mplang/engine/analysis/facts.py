@@ -36,6 +36,8 @@ _PARTS: dict[type, Callable[[Any], Sequence[ir.Node]]] = {  # the children of th
     ir.Connective: attrgetter("operands"),
     ir.Choice: attrgetter("condition", "then", "otherwise"),
     ir.Reduce: attrgetter("domain", "body"),
+    ir.SetOperation: attrgetter("left", "right"),
+    ir.SetOf: lambda node: (node.domain, *node.components),
 }
 
 

@@ -23,7 +23,8 @@ def plan(domain: ir.Domain, frame: Frame, only_where: ir.Expr | None) -> tuple[l
     """Conditions on the frame itself, and steps; or None where the domain is best run as written."""
     if not domain.entries or not (domain.condition or only_where) or not frame.effects.is_pure(domain):
         return None
-    steps, growth = list[Step](), 1.0
+    steps: list[Step] = []
+    growth = 1.0
     try:
         for entry in domain.entries:
             steps += (more := _steps(entry, frame))

@@ -20,6 +20,7 @@ class Space:
     """Any domain. The keys are the subscripts themselves."""
 
     room: int | None = None
+    is_point = False  # it has one member, with no subscripts and the key 0
 
     def __init__(self, domain: ir.Domain, tests: Sequence[ir.Expr]) -> None:
         self.dummies = domain.dummies
@@ -45,6 +46,7 @@ class Grid(Space):
     def __init__(self, domain: ir.Domain, tables: Sequence[SetTable]) -> None:
         super().__init__(domain, list(filter(None, [domain.condition])))
         self.width, self.room = 1, prod(table.size for table in tables)
+        self.is_point = not tables and not self.tests
         self.factors: list[tuple[slice, SetTable]] = []
         start = 0
         for table in tables:
@@ -78,7 +80,8 @@ class Grid(Space):
         return [key]
 
     def _positions(self, keys: Columns) -> list[Ints]:
-        key, positions = keys[0], list[Ints]()
+        positions: list[Ints] = []
+        key = keys[0]
         for _, table in self.factors[:0:-1]:
             higher = key // max(table.size, 1)
             positions.insert(0, key - higher * table.size)

@@ -24,7 +24,7 @@ from mplang.engine.stores.members import Members
 from mplang.engine.stores.recursion import Unready, resolve
 from mplang.engine.stores.spaces import Grid, Space, space_of
 from mplang.engine.values.frame import Caller, Frame, Key
-from mplang.engine.values.sets import Listed, SetTable
+from mplang.engine.values.sets import FIRST, Listed, SetTable
 from mplang.engine.work import Work
 
 _Declaration = TypeVar("_Declaration", bound=ir.Declaration)
@@ -171,6 +171,11 @@ class Store(ABC, Generic[_Declaration]):
 
     def missing(self, node: ir.Reference | ir.Suffix, frame: Frame) -> tuple[Columns, Ints, Members | None]:
         """Each row's key and its number or -1, and the members that do not exist yet."""
+        if not node.subscripts and self.space.is_point:  # as most sets are, which need no look-up
+            self.prepare()
+            if self.index.size:
+                return [FIRST], FIRST, None
+            return [FIRST], FIRST - 1, self._members([FIRST], frame, FIRST, node.span)
         keys, found = self._find(node, frame)
         if least(found) >= 0:
             return keys, found, None
