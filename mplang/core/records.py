@@ -35,7 +35,7 @@ class _Field:
 
 def _constructor(kind: Any) -> Any:
     plain = _function(kind, "def function(self, {fields}): {assignments}", ("self",))
-    factories = {name: default for name, default in kind.field_defaults.items() if isinstance(default, _Field)}
+    factories = {name: default for name, default in kind._field_defaults.items() if isinstance(default, _Field)}
 
     def with_factories(self: object, /, *values: object, **named: object) -> None:
         plain(self, *values, **named)
@@ -53,7 +53,7 @@ def maker(kind: Callable[_Fields, _Record]) -> Callable[_Fields, _Record]:
 
 def _function(kind: Any, template: str, first: tuple[str, ...]) -> Callable[..., Any]:
     """Classes with as many fields share their code, in which only the names are changed."""
-    defaults, positional = kind.field_defaults, kind.__match_args__
+    defaults, positional = kind._field_defaults, kind.__match_args__
     keywords = [name for name in defaults if name not in positional]
     code, names = _code(template, len(defaults)), {f"_{k}": name for k, name in enumerate([*positional, *keywords])}
     code = code.replace(
@@ -85,7 +85,7 @@ def _attributes(kind: Any) -> Any:
             default = attrs.NOTHING if default is _NO_DEFAULT else attrs.Factory(default.factory)
         return _some_attribute().evolve(name=name, alias=name, default=default, kw_only=name not in kind.__match_args__)
 
-    return tuple(attribute(name, default) for name, default in kind.field_defaults.items())
+    return tuple(attribute(name, default) for name, default in kind._field_defaults.items())
 
 
 @cache
@@ -100,7 +100,7 @@ def _record(written: type | None = None, *, kw_only: bool = False) -> Any:
         return partial(_record, kw_only=kw_only)
     body = {name: value for name, value in vars(written).items() if name not in ("__dict__", "__weakref__")}
     base, own = written.__bases__[0], written.__annotations__
-    defaults, positional = dict(getattr(base, "field_defaults", {})), list(getattr(base, "__match_args__", ()))
+    defaults, positional = dict(getattr(base, "_field_defaults", {})), list(getattr(base, "__match_args__", ()))
     for name in own:
         default = body.pop(name, _NO_DEFAULT)
         defaults[name] = default.default if isinstance(default, _Field) else default
@@ -108,7 +108,7 @@ def _record(written: type | None = None, *, kw_only: bool = False) -> Any:
     are_optional = [defaults[name] is not _NO_DEFAULT for name in positional]
     assert are_optional == sorted(are_optional), "a field without a default follows one that has it"
     slots = (*own, "__weakref__") if base is object else tuple(own)
-    body |= {"__slots__": slots, "__match_args__": tuple(positional), "field_defaults": defaults}
+    body |= {"__slots__": slots, "__match_args__": tuple(positional), "_field_defaults": defaults}
     kind = type(written.__name__, written.__bases__, body)
     _OnFirstUse(kind, "__init__", _constructor)
     _OnFirstUse(kind, "__attrs_attrs__", _attributes)
@@ -119,7 +119,7 @@ def _value_record(written: type | None = None, *, kw_only: bool = False) -> Any:
     if written is None:
         return partial(_value_record, kw_only=kw_only)
     kind: Any = dataclasses.dataclass(frozen=True, kw_only=kw_only)(written)
-    kind.field_defaults = {part.name: part.default for part in dataclasses.fields(kind)}
+    kind._field_defaults = {part.name: part.default for part in dataclasses.fields(kind)}
     _OnFirstUse(kind, "__attrs_attrs__", _attributes)
     return kind
 
@@ -127,7 +127,7 @@ def _value_record(written: type | None = None, *, kw_only: bool = False) -> Any:
 @cache
 def declared_fields(kind: Any) -> tuple[str, ...]:
     """Of a class of records, or one that attrs has made."""
-    return tuple(vars(kind).get("field_defaults") or (part.name for part in kind.__attrs_attrs__))
+    return tuple(vars(kind).get("_field_defaults") or (part.name for part in kind.__attrs_attrs__))
 
 
 def fields_of(record: Any) -> dict[str, Any]:

@@ -37,3 +37,13 @@ def test_short_integers():
     lengths = np.array(list(map(len, words)))
     found = Fields(Source("", "".join(words))).short_integers(lengths.cumsum() - lengths, lengths.cumsum())
     assert np.array_equal(found, [0, -7, 12, 12345678, -99999999, *[np.nan] * 6, 7], equal_nan=True)
+
+
+def test_columns_that_list_the_same_strings_or_the_same_bytes_get_their_own_codes():
+    symbols, times = Symbols(), [f"t{k:07}" for k in range(400)]
+    pairs = [first + second for first, second in zip(times[::2], times[1::2], strict=True)]
+    others = [[f"{letter}{k}" for k in range(200)] for letter in "abcdefghijklmnopqrst"]
+    for words in times, times * 2, pairs, times[::-1], *others, times, pairs:
+        ends = np.cumsum([len(word) + 1 for word in words]) - 1
+        codes = Fields(Source("t", " ".join(words))).string_codes(ends - list(map(len, words)), ends, symbols)
+        assert symbols.decode(codes) == words

@@ -30,7 +30,7 @@ _OPERAND = rf"{_REFERENCE}|\( *+{_NAME}{_NEXT_NAME}++ *+\)|{STRING}|{Rules.t_NUM
 _TOKEN = re.compile(rf"([{BLANKS}]*+)(?:({_OPERAND})|({Rules.t_SYMBOL}|{Rules.t_NAME}|{COMMENT}|[\s\S]))")
 _STATEMENT = re.compile(rf"""(?:[^;#/'"]++|{COMMENT}|{STRING}|/(?!\*))*+;""")
 _BRACE = re.compile(rf"(?:[{BLANKS}]++|{COMMENT})*+\{{")
-_WORDS = re.compile(r"(?P<number>[0-9]+)|(?P<name>\w+)|(?P<string>'[^']*')")
+_WORDS = re.compile(r"(?P<number>[0-9]+)|(?P<name>\w+)|(?P<string>'[^']*')", re.ASCII)
 _SYMBOLS = ":= .. <= <> >= >> / . - + * ^ & < > = , : ; ( ) [ ] } ~".split()
 _USUAL = {symbol: (sys.intern(symbol), ()) for symbol in _SYMBOLS} | {
     word: meaning for word, meaning in MEANINGS.items() if word != "data"
