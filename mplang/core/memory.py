@@ -10,7 +10,7 @@ import numpy as np
 _LARGEST_KEPT = 30 << 20  # bytes; malloc maps a larger array by itself, whatever it has seen
 _PAGE, _ROOM = 1 << 12, 1 << 21  # numpy asks for huge pages only for twice such a room
 _MOST_ROOMS = 24
-_LONG_PROGRAM = 1 << 16  # characters
+_LONG_PROGRAM = range(1 << 16, 1 << 20)  # characters; a longer text is mostly data, which is read as arrays
 _BYTES_FOR_A_CHARACTER = 150  # of a long program, which its arrays are likely to take
 
 
@@ -35,7 +35,7 @@ def take_over() -> None:
 def reading(characters: int = 0) -> Iterator[None]:
     """Of a program of this length, or of a problem file. That makes many objects and no garbage."""
     is_first, _Process.is_fresh, was_enabled = _Process.is_fresh, False, gc.isenabled()
-    is_long = characters > _LONG_PROGRAM
+    is_long = characters in _LONG_PROGRAM
     if is_first and not is_long:  # numpy asks for huge pages for these, which the smaller arrays inherit
         _ = [np.empty(_LARGEST_KEPT, np.uint8) for _ in range(2)]
         del _
