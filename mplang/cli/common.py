@@ -22,6 +22,7 @@ from mplang.core.files import write_output
 from mplang.core.limits import NAMES
 
 _DEFINE = re.compile(r"""((?:\[(?:'[^']*'|"[^"]*"|[^]])*+\]|[^=])+)=(.*)""", re.DOTALL)  # a subscript can hold a =
+_FEW_NONZEROS = 20_000  # writing them takes too little memory to be worth freeing any
 
 
 def add_model_arguments(parser: ArgumentParser) -> None:
@@ -122,7 +123,8 @@ def model_of(arguments: Namespace, output: TextIO, profile: Profile) -> Model:
         model = translated(job, {})
     # A command asks for no sets or parameters, so their memory is free for writing.
     model._job = None
-    job.session.run.release()
+    if len(model._problem.values) > _FEW_NONZEROS:
+        job.session.run.release()
     profile.stage("assemble")
     tell(model.diagnostics)
     return model

@@ -28,6 +28,7 @@ from mplang.engine.matrix import CONTINUOUS, MONOMIAL, Matrix, RowBlock, arrays_
 from mplang.engine.stores.spaces import Grid
 from mplang.engine.stores.store import stores_of
 from mplang.engine.stores.variables import Variable
+from mplang.engine.values.sets import FIRST
 from mplang.model.grid_keys import GridKeys
 from mplang.model.parts import USES, Block, Functions, Indicators, Products, SpecialSets
 from mplang.model.problem import Problem
@@ -141,7 +142,9 @@ def _grid_keys(grid: Grid, cells: Ints) -> GridKeys:
 
 
 def _kept(variable: Variable, used: Bools) -> Ints:
-    members = used.take(variable.columns).nonzero()[0]
+    if len(columns := variable.columns) == 1 and used.item(columns.item()):  # as thousands are in a generated model
+        return FIRST
+    members = used.take(columns).nonzero()[0]
     if len(members) > 1 and isinstance(variable.space, Grid):
         keys = variable.index.columns[0].take(members)
         if (keys[1:] < keys[:-1]).any():

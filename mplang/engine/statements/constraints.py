@@ -141,7 +141,7 @@ def _naming(frame: Frame) -> tuple[ir.Expr | None, ...] | None:
 
 
 def _dummies(frame: Frame) -> list[str]:
-    return [name for name in frame.bindings if not name.startswith(HIDDEN)]
+    return [name for name in frame.bindings if not name.startswith(HIDDEN)] if frame.bindings else []
 
 
 def _keys(frame: Frame) -> Columns:
@@ -159,10 +159,12 @@ def _row_block(node: ir.Node, frame: Frame, role: str = "", use: str = "ordinary
         dummies = (
             _dummies(frame) if naming is None else [part.name if isinstance(part, ir.Index) else "#" for part in naming]
         )
-        block = blocks[node, role] = RowBlock(statement.name, role, use, labels_of(dummies, statement.domain))
+        labels = labels_of(dummies, statement.domain) if dummies else ()
+        block = blocks[node, role] = RowBlock(statement.name, role, use, labels)
         block.span = node.span
         block.keys_can_repeat = naming is not None or statement in context.dependencies.nested
-        block.numbered = [place for place, part in enumerate(naming or ()) if part is None]
+        if naming:
+            block.numbered = [place for place, part in enumerate(naming) if part is None]
     return blocks[node, role]
 
 

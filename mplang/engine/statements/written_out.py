@@ -66,7 +66,7 @@ class _Adder:
     """Where a language computes with fractions, only those steps are taken that cannot round."""
 
     def __init__(self, frame: Frame) -> None:
-        self._frame, self._stores, self._is_exact = frame, stores_of(frame.context), frame.conventions.exact
+        self._frame, self._stores, self._is_exact = frame, stores_of(frame.context), frame.context.conventions.exact
         self._product = _exact_product if self._is_exact else mul
         self.sum = _exact_sum if self._is_exact else add
 
@@ -76,7 +76,7 @@ class _Adder:
         if type(node) is ir.Literal:
             if type(node.value) is not float or (self._is_exact and len(node.span.text) > _MOST_DIGITS):
                 raise _Unusual
-            return [], self._product(node.value, 1.0)
+            return [], _exact_product(node.value, 1.0) if self._is_exact else node.value
         if type(node) is ir.Call and node.operator == "multiply" and len(node.arguments) == 2:
             left, right = self.form(node.arguments[0]), self.form(node.arguments[1])
             if not (left[0] and right[0]):

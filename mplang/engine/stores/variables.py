@@ -23,6 +23,7 @@ from mplang.engine.values.linear_forms import ONE, Linear, Terms
 from mplang.engine.values.sets import SetTable
 
 _KINDS = {"continuous": CONTINUOUS, "integer": INTEGER, "binary": BINARY}
+_NONE = Growing(np.float64)  # which stays empty
 
 
 class Variable(Store[ir.VariableDeclaration]):
@@ -31,7 +32,8 @@ class Variable(Store[ir.VariableDeclaration]):
         self._columns = Growing(np.int32)
         self._kind = _KINDS[declaration.type]
         self.known_columns: dict[Key, int] = {}  # of some members, for rows that are written out
-        self.priorities, self.starts = Growing(np.float64), Growing(np.float64)
+        self.priorities = Growing(np.float64) if declaration.priority else _NONE
+        self.starts = Growing(np.float64) if declaration.start else _NONE
 
     @cached_property
     def index(self) -> KeyMap:
