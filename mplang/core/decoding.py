@@ -55,7 +55,7 @@ def _composed(text: str) -> str:
 
 
 def _has_combining(text: str) -> bool:
-    """Looking for the first bytes of those characters is twenty times quicker than the search itself."""
+    """Looking for the first bytes of those characters is much quicker than the search itself."""
     encoded = text.encode(errors="replace")
     return any(first in encoded for first in b"\xcc\xcd\xe3") and bool(re.search(_COMBINING, text))
 

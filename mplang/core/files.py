@@ -163,7 +163,7 @@ def write_together(contents: Mapping[Path, Iterable[bytes]]) -> None:
                         stream.writelines(chunks)
                 else:
                     scratches[path] = resolved(path).parent / f".mplang-{os.urandom(6).hex()}.tmp"
-                    _write_beside(path, scratches[path], _compressed(chunks) if path.suffix == ".gz" else chunks)
+                    _write_beside(path, scratches[path], chunks)
         for path, scratch in scratches.items():
             with _writing(path):
                 scratch.replace(resolved(path))
@@ -179,7 +179,14 @@ def _write_beside(path: Path, scratch: Path, chunks: Iterable[bytes]) -> None:
     with scratch.open("xb") as stream:
         if mode is not None:
             scratch.chmod(stat.S_IMODE(mode))
-        write_behind(stream, chunks)
+        if path.suffix != ".gz":
+            write_behind(stream.write, chunks)
+            return
+        import zlib
+
+        packer = zlib.compressobj(level=3, wbits=31)
+        write_behind(lambda part: stream.write(packer.compress(part)), chunks)
+        stream.write(packer.flush())
 
 
 @contextmanager
@@ -190,14 +197,6 @@ def _writing(path: Path) -> Iterator[None]:
         raise
     except OSError as error:
         raise Fault("cannot-write", f"cannot write {path}: {_reason(error)}") from error
-
-
-def _compressed(chunks: Iterable[bytes]) -> Iterable[bytes]:
-    import zlib
-
-    packer = zlib.compressobj(level=3, wbits=31)
-    yield from map(packer.compress, chunks)
-    yield packer.flush()
 
 
 def _reason(error: Exception) -> str:
