@@ -13,7 +13,6 @@ from pathlib import Path
 from typing import NamedTuple
 
 MOST_BYTES = 8 * 10**9
-_TIME_FOR_REPEATS = 25  # seconds
 
 
 class Usage(NamedTuple):
@@ -64,13 +63,13 @@ def medians(commands: Sequence[Sequence[str]], folder: Path, repeats: int) -> li
 
 
 def beside_original(
-    command: Sequence[str], original: Sequence[str], folder: Path, repeats: int, patience: int
+    command: Sequence[str], original: Sequence[str], folder: Path, repeats: int, patience: int, budget: float
 ) -> tuple[Usage, Usage]:
-    """They too take turns, but the original is not started again once it has had some time."""
+    """They too take turns, but the original is not started again once it has had `budget` seconds."""
     ours, theirs = list[Usage](), list[Usage]()
     for _ in range(repeats):
         ours.append(measure(command, folder))
-        if sum(run.seconds for run in theirs) < _TIME_FOR_REPEATS and not any(run.was_stopped for run in theirs):
+        if sum(run.seconds for run in theirs) < budget and not any(run.was_stopped for run in theirs):
             (folder / "original.mps").unlink(missing_ok=True)  # zimpl's command does not spell out that name
             theirs.append(measure(original, folder, patience))
     return _median(ours), theirs[-1] if theirs[-1].was_stopped else _median(theirs)

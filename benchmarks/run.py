@@ -23,11 +23,11 @@ HIGHSPY_READS = "import sys, highspy; h = highspy.Highs(); h.silent(); sys.exit(
 
 
 class Benchmark:
-    def __init__(self, folder: Path, repeats: int, word: str, own: Sequence[Workload]) -> None:
+    def __init__(self, folder: Path, repeats: int, budget: float, word: str, own: Sequence[Workload]) -> None:
         self._folder, self._repeats = _with_workloads(folder / "plain", 1), repeats
         self._main = [*own, *(workload for workload in MAIN if word in workload.model)]
         self._cliffs = [workload for workload in CLIFFS if word in workload.model]
-        self._own = own
+        self._own, self._budget = own, budget
         self.all_same = True
 
     def main(self) -> None:
@@ -125,7 +125,9 @@ class Benchmark:
                 (ours,) = medians([command], self._folder, self._repeats)
                 show([workload.name, ours, f"{program} is not installed", "", "", ""])
                 continue
-            ours, theirs = beside_original(command, workload.original, self._folder, self._repeats, patience)
+            ours, theirs = beside_original(
+                command, workload.original, self._folder, self._repeats, patience, self._budget
+            )
             text = (self._folder / workload.model).read_text(errors="replace")
             sense = ["--maximise"] * (program != "zimpl" and bool(re.search(r"(?m)^\s*maximize\b|->\s*max\b", text)))
             verdict = (
@@ -169,13 +171,14 @@ def main() -> None:
         "--tables", type=Path, metavar="DIR", help="a folder of files that your model reads; it is copied"
     )
     parser.add_argument("--repeats", type=int, default=5, help="mplang's time is the median of this many runs")
+    parser.add_argument("--budget", type=float, default=25, help="an original is not run again after so many seconds")
     arguments = parser.parse_args()
     package = importlib.util.find_spec("mplang")
     assert package and package.origin, "mplang is not installed"
     compileall.compile_dir(Path(package.origin).parent, quiet=1)  # as installing does, but not an editable install
     own = [Workload(str(model.resolve()), tuple(str(d.resolve()) for d in data)) for model, *data in arguments.model]
     with tempfile.TemporaryDirectory() as scratch:
-        benchmark = Benchmark(Path(scratch), arguments.repeats, arguments.k, own)
+        benchmark = Benchmark(Path(scratch), arguments.repeats, arguments.budget, arguments.k, own)
         if arguments.tables:
             shutil.copytree(arguments.tables, Path(scratch, "plain"), dirs_exist_ok=True)
         for part in arguments.part or PARTS:
