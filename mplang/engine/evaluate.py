@@ -15,7 +15,7 @@ from mplang import ir
 from mplang.core.arrays import Array, Bools, Floats, Ints, first_true, gather, joined, joined_columns, true_rows
 from mplang.core.diagnostics import Fault, counted
 from mplang.core.source import Span
-from mplang.core.symbols import are_small_integers, code_numbers, is_string, number_codes, shown
+from mplang.core.symbols import are_small_integers, code_numbers, is_string, shown
 from mplang.engine.context import StatementCache
 from mplang.engine.operators import as_number
 from mplang.engine.operators.table import not_a_number
@@ -90,8 +90,7 @@ def number(node: ir.Expr, frame: Frame) -> Floats:
 
 
 def codes(node: ir.Expr, frame: Frame) -> Ints:
-    values = frame.column(node.name) if type(node) is ir.Index else array(node, frame)
-    return values if values.dtype.kind == "i" else number_codes(values)
+    return frame.symbols.codes(frame.column(node.name) if type(node) is ir.Index else array(node, frame))
 
 
 def logic(node: ir.Expr, frame: Frame) -> Bools:
